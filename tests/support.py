@@ -3,15 +3,18 @@
 import contextlib
 import io
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from neurosculpt.arbor._arbor import make_arbor
 
 ROOT = Path(__file__).parents[1]
+NRNIV = shutil.which("nrniv", path=Path(sys.executable).parent)
 
 
 def random_arbor(seed, sections=14, mid_section=False):
@@ -75,3 +78,22 @@ def run_python(*arguments, cwd=None, timeout=600, **environment):
     )
     assert done.returncode == 0, f"exit status {done.returncode}\n{done.stdout}\n{done.stderr}"
     return done.stdout
+
+
+def nrniv(script, cwd):
+    """Run HOC text, or a file, in NEURON's own program: standard output and error."""
+    if NRNIV is None:
+        pytest.skip("nrniv is not beside this Python")
+    if not isinstance(script, Path):
+        (cwd / "script.hoc").write_text(script)
+        script = cwd / "script.hoc"
+    done = subprocess.run(
+        [NRNIV, "-nobanner", "-nogui", script],
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        cwd=cwd,
+        timeout=600,
+        env={**os.environ, "PYTHONPATH": str(ROOT)},
+    )
+    return done.stdout, done.stderr

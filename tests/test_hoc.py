@@ -1,19 +1,12 @@
 """The HOC interface, run by NEURON's own `nrniv`."""
 
-import os
-import shutil
-import subprocess
-import sys
-from pathlib import Path
-
 import pytest
 
 import neurosculpt as ns
 from tests.cell.models import template_model
-from tests.support import ROOT, run_python
+from tests.support import ROOT, nrniv, run_python
 
 pytestmark = pytest.mark.filterwarnings("ignore::neurosculpt.InputWarning")
-NRNIV = shutil.which("nrniv", path=Path(sys.executable).parent)
 START = f"""
 {{nrnpython("import neurosculpt")}}
 {{load_file("neurosculpt.hoc")}}
@@ -23,24 +16,6 @@ model = new TestPyramid()
 sculpt = new NeuroSculpt(model)
 proc say() {{ printf("= %.12g\\n", $1) }}
 """
-
-
-def nrniv(script, cwd):
-    if NRNIV is None:
-        pytest.skip("nrniv is not beside this Python")
-    if not isinstance(script, Path):
-        (cwd / "script.hoc").write_text(script)
-        script = cwd / "script.hoc"
-    done = subprocess.run(
-        [NRNIV, "-nobanner", "-nogui", script],
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        cwd=cwd,
-        timeout=600,
-        env={**os.environ, "PYTHONPATH": str(ROOT)},
-    )
-    return done.stdout, done.stderr
 
 
 def test_hoc_gives_the_numbers_of_python(tmp_path):
