@@ -9,10 +9,10 @@ import pandas as pd
 from harness import Benchmark, Race, reference_data
 
 import neurosculpt as ns
-from neurosculpt.clustering._intensity import Even
-from neurosculpt.clustering._k_curves import StemK
-from neurosculpt.clustering._k_options import default_distances
-from neurosculpt.clustering._stems import stem_of
+from neurosculpt.clustering.base._stems import stem_of
+from neurosculpt.clustering.k._curves import StemK
+from neurosculpt.clustering.k._intensity import Even
+from neurosculpt.clustering.k._options import default_distances
 
 
 def load(folder, morphology, spines):

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import numbers
 import secrets
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from neurosculpt._errors import InputError
+
+_MOST_FREQUENCIES, _HIGHEST_HZ = 1000, 100_000
 
 
 def choice(name: str, value: Any, choices: Collection[str]) -> str:
@@ -54,6 +57,28 @@ def switch(name: str, value: object) -> bool:
     if value not in (True, False):
         raise InputError(f"{name}={value!r} is neither True nor False; give one of them.")
     return bool(value)
+
+
+def several(value: Any, most: int | None = None) -> list[Any]:
+    """One thing or several, as a list. Text, a mapping and a table are one thing each.
+
+    No more than the `most` first are taken, so that an endless range can be refused quickly.
+    """
+    one = isinstance(value, str | bytes | Mapping) or getattr(value, "ndim", 1) != 1
+    return (
+        list(itertools.islice(value, most)) if isinstance(value, Iterable) and not one else [value]
+    )
+
+
+def checked_frequencies(value: Any) -> list[float]:
+    """One frequency in Hz or several, as floats in their order, each once."""
+    given = several(value, _MOST_FREQUENCIES + 1)
+    if not 0 < len(given) <= _MOST_FREQUENCIES:
+        amount = f"more than {_MOST_FREQUENCIES:,}" if given else "0"
+        raise InputError(f"Got {amount} frequencies; give from 1 to {_MOST_FREQUENCIES:,}, in Hz.")
+    return list(
+        dict.fromkeys(number("frequency", each, 0, _HIGHEST_HZ, unit="Hz") for each in given)
+    )
 
 
 def resolve_seed(seed: Any) -> int:

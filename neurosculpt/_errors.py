@@ -6,8 +6,11 @@ import contextlib
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import FrameType
+from typing import Any
 
 _INSIDE = (f"{Path(__file__).parent}{os.sep}", contextlib.__file__)
 
@@ -32,3 +35,27 @@ def warn(message: str) -> None:
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """'1 spine' or '1,200 spines', for messages."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+@contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """Collect the block's `InputWarning`s in a list, each once. Other warnings are shown."""
+    noted: list[str] = []
+    with warnings.catch_warnings():
+        show = warnings.showwarning
+
+        def note(message: Any, category: type[Warning], *details: Any, **more: Any) -> None:
+            if not issubclass(category, InputWarning):
+                show(message, category, *details, **more)
+            elif str(message) not in noted:
+                noted.append(str(message))
+
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = note
+        yield noted
+
+
+def one_line(error: BaseException) -> str:
+    """An exception for a table of failures."""
+    text = " ".join(str(error).split())
+    return text if isinstance(error, InputError) else f"{type(error).__name__}: {text}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Callable
 from functools import wraps
@@ -12,11 +13,34 @@ import pandas as pd
 import neurosculpt
 from neurosculpt._checks import choice
 from neurosculpt._errors import InputError, InputWarning
+from neurosculpt._shipped_files import shipped
 from neurosculpt._types import HocObject
-from neurosculpt.arbor._arbor import chosen_regions
-from neurosculpt.cell._hoc_values import section_list, vector
+from neurosculpt.arbor import chosen_regions
+from neurosculpt.cell import hold_in_place, run_hoc, section_list, vector
+from neurosculpt.studies import ANALYSES, EDITS, option_value, read_measures
 
 ns: Any = neurosculpt
+_MEASURE_CALLS = {call: text for each in ANALYSES.values() for call, text in each.hoc.items()}
+_MEASURE_CALLS["measure"] = "length_um measure region"
+_PASS_ON = """() { local i
+    for i = 1, numarg() {
+        if (argtype(i) == 0) { bridge.give($i) }
+        if (argtype(i) == 1) { bridge.give($oi) }
+        if (argtype(i) == 2) { bridge.give($si) }
+    }
+"""
+
+
+def define_template() -> None:
+    """Define HOC's `NeuroSculpt`, with a call for each record of the catalogue."""
+    calls = [f'proc {name}{_PASS_ON}bridge.edit("{name}")\nedited()\n}}' for name in EDITS]
+    calls += [
+        f'func {name}{_PASS_ON}return checked(bridge.measure("{name}"))\n}}'
+        for name in _MEASURE_CALLS
+    ]
+    text = (shipped("hoc") / "template.hoc.in").read_text()
+    names = ", ".join([*EDITS, *_MEASURE_CALLS])
+    run_hoc(text.replace("@NAMES", names).replace("@CALLS", "\n".join(calls)))
 
 
 def _for_hoc(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -46,6 +70,7 @@ class Bridge:
         self._result: HocObject = None
         self._options: dict[str, Any] = {}
         self._remodeling: Any = None
+        self._given: list[Any] = []
 
     @_for_hoc
     def open(self, model: Any = None, spines: str | None = None) -> None:
@@ -57,29 +82,50 @@ class Bridge:
             raise InputError("Set the regions before the first edit, or undo the edits first.")
         self._open(self._model, self._options | {region: sections})
 
-    @_for_hoc
-    def remodel(
-        self, verb: str, target: str, amount: float = -1, seed: float = -1, region: str = ""
-    ) -> None:
-        self._remodeling = getattr(ns, verb)(
-            self.cell, target, amount=_given(amount), seed=_given(seed), region=region or None
-        )
+    def give(self, argument: Any) -> None:
+        """Take one argument of the next `edit` or `measure`. HOC cannot pass on a list of them."""
+        self._given.append(argument)
 
     @_for_hoc
-    def spines(self, verb: str, quantity: float, seed: float = -1, region: str = "") -> None:
-        getattr(ns, verb)(self.cell, quantity, seed=_given(seed), region=region or None)
+    def edit(self, name: str) -> None:
+        record = EDITS[name]
+        arguments = self._arguments(record.hoc.split())
+        record.check(f"{name}()", arguments)
+        made = record.function(self.cell, **arguments)
+        if hasattr(made, "length_miss"):
+            self._remodeling = made
 
     @_for_hoc
-    def scale_diameters(self, factor: float, region: str = "") -> None:
-        ns.scale_diameters(self.cell, factor, region=region or None)
+    def measure(self, call: str) -> float:
+        """One number of an analysis. The call "measure" names its own."""
+        usual, *order = _MEASURE_CALLS[call].split()
+        options = self._arguments(order)
+        measure, region = options.pop("measure", usual), options.pop("region", None)
+        if region is not None:
+            chosen_regions(self.cell.arbor, region)
+        values = read_measures({measure: options}).built_in[0].values(self.cell)
+        found = [value for key, value in values.items() if region in (None, key.region)]
+        if len(found) != 1:
+            raise InputError(
+                f"{measure} gives {len(found)} numbers here; name one measure, its region, and one "
+                'frequency or current, as in measure("l_in", "apical", "frequencies=100").'
+            )
+        return found[0]
 
-    @_for_hoc
-    def correct_for_spines(self, method: str = "geometry", area: str = "representative") -> None:
-        ns.correct_for_spines(self.cell, method=method, area=area)
-
-    @_for_hoc
-    def build_spines(self, area: str = "representative") -> None:
-        ns.build_spines(self.cell, area=area)
+    def _arguments(self, order: list[str]) -> dict[str, Any]:
+        """The given arguments by name: first those in `order`, then any "name=value"."""
+        given, self._given = self._given, []
+        named = [each for each in given if isinstance(each, str) and re.match(r"\w+=", each)]
+        plain = given[: len(given) - len(named)]
+        if len(plain) > len(order):
+            raise InputError(f'Give at most {", ".join(order)}, and then options as "name=value".')
+        names = [each.partition("=")[0] for each in order]
+        typed = [each.split("=", 1) for each in [*order, *named] if "=" in each]
+        arguments = {name: option_value(text) for name, text in typed}
+        for name, value in zip(names, plain, strict=False):
+            if value != "" and not (value == -1 and name in ("amount", "seed")):
+                arguments[name] = value
+        return arguments
 
     @_for_hoc
     def undo(self) -> None:
@@ -98,23 +144,6 @@ class Bridge:
         if self._remodeling is None:
             raise InputError(f"{name}() tells of the last prune or grow, and there has been none.")
         return float(getattr(self._remodeling, name))
-
-    @_for_hoc
-    def attenuation(self, column: str, region: str, frequency: float = 0) -> float:
-        return self._column(ns.attenuation(self.cell, frequency).summary, region, column).item()
-
-    @_for_hoc
-    def nbp_area(self, region: str, waveform: str | None = None) -> float:
-        summary = ns.backpropagation(self.cell, waveform).summary
-        return self._column(summary, region, "nbp_area_mv").item()
-
-    @_for_hoc
-    def input_resistance(self, method: str = "impedance") -> float:
-        return float(ns.input_resistance(self.cell, method))
-
-    @_for_hoc
-    def morphometry(self, region: str, column: str = "length_um") -> float:
-        return float(self._column(ns.morphometry(self.cell), region, column).item())
 
     @_for_hoc
     def sholl(
@@ -138,8 +167,7 @@ class Bridge:
 
     def hold_in_place(self) -> None:
         """Keep the panel's Shape plot from moving the sections."""
-        self.cell._tree.pins_all = True
-        self.cell._tree.pin()
+        hold_in_place(self.cell)
 
     @_for_hoc
     def readings(self, frequency: float) -> None:
@@ -163,7 +191,3 @@ class Bridge:
         chosen_regions(self.cell.arbor, region)
         choice("column", column, list(table.columns.drop("region")))
         return table.loc[table["region"] == region, column]
-
-
-def _given(value: float) -> float | None:
-    return None if value == -1 else value

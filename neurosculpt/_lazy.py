@@ -1,32 +1,40 @@
-"""Public names that are imported on first use, which keeps ``import neurosculpt`` quick."""
+"""A package's interface: stated once in its `__init__`, and imported on first use."""
 
 from __future__ import annotations
 
+import ast
 import importlib
+import inspect
 import sys
-from collections.abc import Mapping
-from types import ModuleType
 from typing import Any
 
 
-def export_lazily(package: str, homes: Mapping[str, str]) -> None:
-    """Make each name in `homes` an attribute of `package`, found in the module it maps to."""
+def export(package: str) -> None:
+    """Offer the names that the package's `__init__` imports under `if TYPE_CHECKING:`.
 
-    class LazyPackage(ModuleType):
-        def __getattr__(self, name: str) -> Any:
-            if name not in homes:
-                raise AttributeError(f"module {package!r} has no attribute {name!r}")
-            value = getattr(importlib.import_module(f"{package}.{homes[name]}"), name)
-            setattr(self, name, value)
-            return value
+    Editors, mypy and import-linter read that block as it stands. Nothing in it is imported until it
+    is asked for, so that `neurosculpt --help` need not wait for NEURON, numba or matplotlib.
+    """
+    module = sys.modules[package]
+    block = next(n for n in ast.parse(inspect.getsource(module)).body if isinstance(n, ast.If))
+    homes = {
+        alias.asname or alias.name: (str(line.module), alias.name)
+        for line in block.body
+        if isinstance(line, ast.ImportFrom)
+        for alias in line.names
+    }
 
-        def __setattr__(self, name: str, value: Any) -> None:
-            # `morphometry`, `experiment` and `report` are functions and also subpackages. Python
-            # binds a subpackage to its parent on import, which would hide the function.
-            if not (name in homes and isinstance(value, ModuleType)):
-                super().__setattr__(name, value)
+    def fetch(name: str) -> Any:
+        if name not in homes:
+            raise AttributeError(f"module {package!r} has no attribute {name!r}")
+        home, own_name = homes[name]
+        if home == package:
+            value = importlib.import_module(f"{home}.{own_name}")
+        else:
+            value = getattr(importlib.import_module(home), own_name)
+        setattr(module, name, value)
+        return value
 
-        def __dir__(self) -> list[str]:
-            return sorted({*super().__dir__(), *homes})
-
-    sys.modules[package].__class__ = LazyPackage
+    vars(module).update(
+        __all__=list(homes), __getattr__=fetch, __dir__=lambda: sorted({*vars(module), *homes})
+    )

@@ -49,7 +49,7 @@ def random_arbor(seed, sections=14, mid_section=False):
 
 def random_cell(seed, sections=14, mid_section=False):
     """`random_arbor` as a live passive cell."""
-    from neurosculpt.cell._load import cell_from_arbor
+    from neurosculpt.cell.building._passive import cell_from_arbor
 
     return cell_from_arbor(random_arbor(seed, sections, mid_section), "simulated")
 

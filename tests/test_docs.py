@@ -9,7 +9,7 @@ import pytest
 import neurosculpt as ns
 from tests.support import ROOT, command, run_python
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(python|console|hoc)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 PRELUDE = """
 import shlex
@@ -40,6 +40,10 @@ def script(page):
     return "\n".join(parts)
 
 
+def name(page):
+    return page.relative_to(ROOT).with_suffix("").as_posix().removeprefix("docs/")
+
+
 @pytest.fixture(scope="session")
 def files(tmp_path_factory):
     folder = tmp_path_factory.mktemp("example")
@@ -47,7 +51,7 @@ def files(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if script(page)], ids=lambda p: p.stem)
+@pytest.mark.parametrize("page", [page for page in PAGES if script(page)], ids=name)
 def test_every_code_block_runs(page, files, tmp_path, request):
     if "cluster_gain(" in script(page):
         request.getfixturevalue("compiler")
@@ -56,7 +60,7 @@ def test_every_code_block_runs(page, files, tmp_path, request):
     assert run_python("page.py", cwd=tmp_path).endswith("end\n")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
     text = BLOCK.sub("", page.read_text(encoding="utf-8"))
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):

@@ -1,5 +1,5 @@
 import ast
-import inspect
+import importlib
 
 import neurosculpt as ns
 from tests.support import ROOT, command, run_python
@@ -17,20 +17,35 @@ finally:
     assert run_python("-c", script).endswith("[]\n")
 
 
-def test_functions_are_not_hidden_by_the_subpackages_of_the_same_name():
-    for name in ns.__all__:
-        getattr(ns, name)
-    assert all(map(inspect.isfunction, (ns.morphometry, ns.experiment, ns.report)))
+def modules():
+    return {path: ast.parse(path.read_text()) for path in (ROOT / "neurosculpt").rglob("*.py")}
 
 
-def test_editors_and_type_checkers_see_the_same_names():
-    for package in (ns, ns.clustering):
-        tree = ast.parse(inspect.getsource(package))
-        block = next(node for node in tree.body if isinstance(node, ast.If))
-        homes = {alias.name: line.module for line in block.body for alias in line.names}
-        assert homes == {
-            name: f"{package.__name__}.{home}" for name, home in package._HOMES.items()
-        }
+def test_every_name_of_every_interface_exists_and_is_not_hidden_by_a_subpackage():
+    for path in (ROOT / "neurosculpt").rglob("__init__.py"):
+        package = importlib.import_module(".".join(path.parent.relative_to(ROOT).parts))
+        for name in getattr(package, "__all__", ()):
+            assert hasattr(package, name)
+            assert name == "clustering" or not (path.parent / name).is_dir(), name
+
+
+def test_packages_are_reached_only_through_their_interfaces():
+    """A module may import the private modules of its own package, and of those around it."""
+    for path, tree in modules().items():
+        for line in ast.walk(tree):
+            if isinstance(line, ast.ImportFrom) and "._" in line.module:
+                home = ROOT.joinpath(*line.module.partition("._")[0].split("."))
+                assert home in path.parents, f"{path} imports {line.module}"
+
+
+def test_nothing_outside_the_cell_package_touches_a_cell_s_private_state():
+    cell = ns.example()
+    private = {name for name in dir(cell) if name[0] == "_" and name[1] != "_"} - {"_inputs"}
+    for path, tree in modules().items():
+        if ROOT / "neurosculpt/cell" not in path.parents:
+            uses = [node for node in ast.walk(tree) if isinstance(node, ast.Attribute)]
+            touched = {n.attr for n in uses if ast.unparse(n.value) != "self"} & private
+            assert not touched and "cell._inputs" not in path.read_text(), path
 
 
 def test_every_module_is_private():

@@ -11,13 +11,12 @@ from numpy.typing import ArrayLike
 
 from neurosculpt._checks import choice
 from neurosculpt._errors import InputError, counted
-from neurosculpt._types import Bools, Floats, Ints, Strings
-from neurosculpt.arbor._arrays import ReadOnlyArrays
-from neurosculpt.arbor._dendrites import DENDRITIC, Branches, Edges, trace_dendrites
+from neurosculpt._types import Floats
+from neurosculpt.arbor._dendrites import DENDRITIC, Branches, Edges, SectionGraph, trace_dendrites
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Arbor(ReadOnlyArrays):
+class Arbor(SectionGraph):
     """A snapshot of a cell's anatomy, in µm. Parents come before their children.
 
     For each section: `names`; `parent` (-1 for the root); `attach`, the share of the parent's
@@ -29,30 +28,11 @@ class Arbor(ReadOnlyArrays):
     distance along its own section.
     """
 
-    names: tuple[str, ...]
-    parent: Ints
-    attach: Floats
-    region: Strings
-    backwards: Bools
-    offsets: Ints
-    xyz: Floats
-    diam: Floats
-    arc: Floats
-    # Dendritic sections that NEURON needs in order to reach the soma, which no cut may shorten.
-    _fixed: Bools
-
     def __repr__(self) -> str:
         return (
             f"<Arbor: {counted(len(self.names), 'section')}, {counted(len(self.arc), 'point')}, "
             f"{self.edges.length.sum():,.0f} µm of dendrite>"
         )
-
-    @cached_property
-    def length(self) -> Floats:
-        """The length of each section."""
-        length = self.arc[self.offsets[1:] - 1]
-        length.flags.writeable = False
-        return length
 
     @property
     def centre(self) -> Floats:

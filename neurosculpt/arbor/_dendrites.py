@@ -4,17 +4,38 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import cached_property
 
 import numpy as np
 
-from neurosculpt._types import Floats, Ints, Strings
+from neurosculpt._types import Bools, Floats, Ints, Strings
 from neurosculpt.arbor._arrays import ReadOnlyArrays, cone_area, cone_volume, ranges
 
-if TYPE_CHECKING:
-    from neurosculpt.arbor._arbor import Arbor
-
 DENDRITIC = ("apical", "basal")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SectionGraph(ReadOnlyArrays):
+    """The sections and their points, as `Arbor` describes them."""
+
+    names: tuple[str, ...]
+    parent: Ints
+    attach: Floats
+    region: Strings
+    backwards: Bools
+    offsets: Ints
+    xyz: Floats
+    diam: Floats
+    arc: Floats
+    # Dendritic sections that NEURON needs in order to reach the soma, which no cut may shorten.
+    _fixed: Bools
+
+    @cached_property
+    def length(self) -> Floats:
+        """The length of each section."""
+        length = self.arc[self.offsets[1:] - 1]
+        length.flags.writeable = False
+        return length
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +90,7 @@ class Branches(ReadOnlyArrays):
     offsets: Ints
 
 
-def trace_dendrites(arbor: Arbor) -> tuple[Edges, Branches]:
+def trace_dendrites(arbor: SectionGraph) -> tuple[Edges, Branches]:
     """Split sections where branches leave them, and join those that merely continue."""
     hanging = _hanging_dendrites(arbor)
     rows, offsets, fork_point = _with_fork_points(arbor, hanging)
@@ -121,7 +142,7 @@ def trace_dendrites(arbor: Arbor) -> tuple[Edges, Branches]:
     )
 
 
-def true_attachment(arbor: Arbor, section: int) -> tuple[int, float]:
+def true_attachment(arbor: SectionGraph, section: int) -> tuple[int, float]:
     """Where a section hangs. One at a dendrite's very start hangs where that dendrite does."""
     parent, attach = int(arbor.parent[section]), float(arbor.attach[section])
     while parent >= 0 and attach == 0 and arbor.region[parent] in DENDRITIC:
@@ -129,7 +150,7 @@ def true_attachment(arbor: Arbor, section: int) -> tuple[int, float]:
     return parent, attach
 
 
-def _hanging_dendrites(arbor: Arbor) -> dict[int, dict[float, list[int]]]:
+def _hanging_dendrites(arbor: SectionGraph) -> dict[int, dict[float, list[int]]]:
     """The dendritic children at each place on each dendrite. The stems hang from -1."""
     dendritic = np.isin(arbor.region, DENDRITIC)
     hanging: dict[int, dict[float, list[int]]] = defaultdict(lambda: defaultdict(list))
@@ -142,7 +163,7 @@ def _hanging_dendrites(arbor: Arbor) -> dict[int, dict[float, list[int]]]:
 
 
 def _with_fork_points(
-    arbor: Arbor, hanging: dict[int, dict[float, list[int]]]
+    arbor: SectionGraph, hanging: dict[int, dict[float, list[int]]]
 ) -> tuple[Floats, Ints, dict[tuple[int, float], int]]:
     """Rows of x, y, z, diameter and arc, with one more wherever a branch leaves mid-section."""
     rows = np.column_stack([arbor.xyz, arbor.diam, arbor.arc])

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +10,7 @@ from neurosculpt._errors import InputError
 from neurosculpt._types import Bools
 from neurosculpt.arbor._arbor import Arbor
 from neurosculpt.arbor._dendrites import DENDRITIC, true_attachment
+from neurosculpt.arbor._names import matching
 
 
 def with_apical(arbor: Arbor, apical: str | None) -> Arbor:
@@ -37,25 +36,6 @@ def with_apical(arbor: Arbor, apical: str | None) -> Arbor:
         chosen = _named_subtrees(arbor, apical, dendritic)
     region = np.where(dendritic, np.where(chosen, "apical", "basal"), arbor.region)
     return replace(arbor, region=region)
-
-
-def matching(names: Sequence[str], pattern: str) -> Bools:
-    """The names that fit `pattern`, in the first of three readings that fits any.
-
-    They are: a section's or an array's name (`dend[3]`, `dend`), with or without the cell's name
-    before it; the same with the wildcards * and ?; a regular expression found anywhere in the name.
-    """
-    wildcards = re.escape(pattern).replace(r"\*", ".*").replace(r"\?", ".")
-    for expression in (rf"(^|\.){wildcards}(\[\d+\])*$", pattern):
-        try:
-            search = re.compile(expression).search
-        except re.error:
-            continue
-        found = np.array([search(name) is not None for name in names], dtype=bool)
-        # As a regular expression, a section that does not exist (dend[12]) would match dend1.
-        if found.any() or re.fullmatch(r"[\w.]+\[\d+\]", pattern):
-            return found
-    return np.zeros(len(names), dtype=bool)
 
 
 def _longest_stem(arbor: Arbor) -> Bools:

@@ -1,1 +1,59 @@
 """Live NEURON sections: building, wrapping, editing and undoing."""
+
+from typing import TYPE_CHECKING
+
+from neurosculpt._lazy import export
+
+if TYPE_CHECKING:
+    from neurosculpt.cell._copies import fingerprint
+    from neurosculpt.cell._figures import plot_cell, plot_change, plot_dendrogram
+    from neurosculpt.cell._sets import Member, groups_of, members_of
+    from neurosculpt.cell.building import load, load_pyramid, read_any, wrap
+    from neurosculpt.cell.core import (
+        Cell,
+        Correction,
+        anatomy,
+        correction_of,
+        find_site,
+        has_spine_sections,
+        hold_in_place,
+        input_files,
+        is_wrapped,
+        keeps_earlier_correction,
+        region_of_site,
+        require_cell,
+        spine_sites,
+        start_afresh,
+        unedited_arbor,
+    )
+    from neurosculpt.cell.editing import LEAKS, Editor, Loss, leak, one_edit
+    from neurosculpt.cell.live import (
+        Edit,
+        Journal,
+        Passive,
+        Variable,
+        along,
+        arcs,
+        has_points,
+        instances,
+        is_passive,
+        mechanisms,
+        read_shape,
+        read_values,
+        run_hoc,
+        section_list,
+        set_values,
+        synapse_class,
+        vector,
+    )
+    from neurosculpt.cell.simulating import (
+        OPEN_CIRCUIT,
+        SPIKE_MV,
+        Globals,
+        Probe,
+        Rest,
+        at_rest,
+        read_globals,
+    )
+
+export(__name__)

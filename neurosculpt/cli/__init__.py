@@ -1,5 +1,5 @@
 """The command line."""
 
-from neurosculpt.cli._app import main
+from neurosculpt.cli._main import main
 
 __all__ = ["main"]

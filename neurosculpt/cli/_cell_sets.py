@@ -24,8 +24,7 @@ Folder = Annotated[
 
 def open_cells(path: Path, loading: Loading) -> tuple[Any, list[Any]]:
     """A morphology as a cell, or a cell list as a table; and the files that they stand for."""
-    from neurosculpt.io._cell_lists import read_cell_list
-    from neurosculpt.io._morphology import MORPHOLOGY_SUFFIXES
+    from neurosculpt.io import MORPHOLOGY_SUFFIXES, read_cell_list
 
     if loading.spines is not None or path.suffix.lower() in MORPHOLOGY_SUFFIXES:
         return loading.open(path), [path, loading.spines]
@@ -39,7 +38,7 @@ def open_cells(path: Path, loading: Loading) -> tuple[Any, list[Any]]:
 
 def check_output(folder: Path | None) -> None:
     """Refuse a file in place of a folder before the work is done."""
-    from neurosculpt.io._output import check_folder
+    from neurosculpt.io import check_folder
 
     if folder is None:
         return
@@ -55,8 +54,7 @@ def write_results(
     inputs: list[Any],
 ) -> None:
     """Write NAME.csv and NAME.png, or nothing if one of the tables would replace an input."""
-    from neurosculpt.io._output import check_not_input, write_csv
-    from neurosculpt.report._figures._style import save_figure
+    from neurosculpt.io import check_not_input, save_figure, write_csv
 
     paths = [folder / f"{name.replace('_', '-')}.csv" for name in tables]
     for path in paths:

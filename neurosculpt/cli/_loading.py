@@ -5,28 +5,29 @@ from __future__ import annotations
 import inspect
 import re
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, is_dataclass
 from functools import cache, wraps
 from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 
 import typer
 
+from neurosculpt._defaults import CM, RA, RM
 from neurosculpt._errors import InputError
 from neurosculpt.cli._options import Apical, Scale, Spines, numbers
 
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from neurosculpt.cell._cell import Cell
+    from neurosculpt.cell import Cell
 
 
 @dataclass(frozen=True)
 class Membrane:
     """The passive membrane, as `load` takes it."""
 
-    rm: Annotated[float, typer.Option(help="Membrane resistance in Ω·cm².")] = 20_000
-    ra: Annotated[float, typer.Option(help="Axial resistivity in Ω·cm.")] = 150
-    cm: Annotated[float, typer.Option(help="Membrane capacitance in µF/cm².")] = 1
+    rm: Annotated[float, typer.Option(help="Membrane resistance in Ω·cm².")] = RM
+    ra: Annotated[float, typer.Option(help="Axial resistivity in Ω·cm.")] = RA
+    cm: Annotated[float, typer.Option(help="Membrane capacitance in µF/cm².")] = CM
 
 
 @dataclass(frozen=True)
@@ -85,17 +86,17 @@ class Loading:
     def open(self, path: Path, membrane: Membrane | None = None) -> Cell:
         """Load the cell that a command names."""
         arguments = self.arguments(membrane)
-        from neurosculpt.cell._load import load
+        from neurosculpt.cell import load
 
         return load(path, self.spines, **arguments)
 
 
 def with_loading(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the options of its `Loading` and `Membrane` parameters, in their place."""
-    groups: dict[str, type] = {}
+    """Give a command the options of its dataclass parameters, such as `Loading`, in their place."""
+    groups: dict[str, Any] = {}
     parameters: list[inspect.Parameter] = []
     for name, parameter in inspect.signature(command, eval_str=True).parameters.items():
-        if parameter.annotation in (Loading, Membrane):
+        if is_dataclass(parameter.annotation):
             groups[name] = parameter.annotation
             parameters += _options_of(groups[name])
         else:

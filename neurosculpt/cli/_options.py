@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from neurosculpt._checks import choice
+from neurosculpt._defaults import FREQUENCIES
 from neurosculpt._errors import InputError
+from neurosculpt.studies import ANALYSES, option_value
 
 if TYPE_CHECKING:
-    from neurosculpt.cell._cell import Cell
+    from neurosculpt.cell import Cell
 
 
 def _table_file(path: Path | None) -> Path | None:
@@ -53,12 +57,11 @@ SpineArea = Annotated[
     str, typer.Option("--spine-area", help="Spine dimensions: representative or measured.")
 ]
 Frequencies = Annotated[str, typer.Option("--frequencies", metavar="A,B", help="In Hz.")]
-FREQUENCIES = "0,100,200,300,400,500"
 
 
 def account_for_spines(cell: Cell, correction: str | None, area: str = "representative") -> str:
     """Apply `--correction`, and return the method that it stood for."""
-    from neurosculpt.sculpt._spine_membrane import build_spines, correct_for_spines
+    from neurosculpt.sculpt import build_spines, correct_for_spines
 
     method = correction or ("none" if cell.spines.empty else "geometry")
     if choice("--correction", method, ("geometry", "membrane", "explicit", "none")) == "explicit":
@@ -76,3 +79,47 @@ def numbers(option: str, text: str) -> list[float]:
         raise InputError(
             f"{option} {text!r} is not a list of numbers; separate them with commas, as in 0,0.5."
         ) from None
+
+
+USUAL_FREQUENCIES = ",".join(map(str, FREQUENCIES))
+
+
+Measures = Annotated[
+    str | None,
+    typer.Option(
+        "--measures",
+        metavar="A,B",
+        help=f"{', '.join(ANALYSES)}, single measures of theirs, or your own: module:function.",
+    ),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="NAME.OPTION=VALUE",
+        help="An option of a measure or an edit, as in input_resistance.channels=dynamic.",
+    ),
+]
+
+
+def typed_options(settings: list[str] | None) -> dict[str, dict[str, Any]]:
+    """What each --set says, by the name of its measure or edit."""
+    options: dict[str, dict[str, Any]] = {}
+    for text in settings or ():
+        if not (found := re.fullmatch(r"\s*([\w-]+)\.([\w-]+)\s*=(.*)", text)):
+            raise InputError(
+                f"--set {text!r} is not NAME.OPTION=VALUE, as in input_resistance.channels=dynamic."
+            )
+        name, option = (each.replace("-", "_") for each in found.group(1, 2))
+        options.setdefault(name, {})[option] = option_value(found[3])
+    return options
+
+
+def chosen_measures(
+    names: str | None, options: dict[str, dict[str, Any]], usual: Sequence[Any]
+) -> list[Any] | None:
+    """--measures and --set as a `measures` argument; None if neither is given."""
+    if names is None and not options:
+        return None
+    chosen = usual if names is None else [name.strip() for name in names.split(",")]
+    return [*chosen, *({name: given} for name, given in options.items())]

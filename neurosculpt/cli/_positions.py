@@ -37,7 +37,7 @@ Alpha = Annotated[float, typer.Option("--alpha", help="The highest score of a cl
 
 def open_source(path: Path, loading: Loading) -> tuple[Any, list[Any]]:
     """What a command's FILE stands for, and the files that it reads."""
-    from neurosculpt.clustering._position_tables import is_position_table
+    from neurosculpt.clustering.base import is_position_table
 
     if loading.spines is not None or not is_position_table(path):
         return open_cells(path, loading)
@@ -58,7 +58,7 @@ def finish(result: Any, seed: int | None, output: Path | None, inputs: list[Any]
     if output is None:
         note("Give -o DIR for all the tables and the figures.")
         return
-    from neurosculpt.report._figures._along_branches import figures_of
+    from neurosculpt.clustering.base import figures_of
 
     tables = {name: part for name, part in vars(result).items() if isinstance(part, pd.DataFrame)}
     write_results(output, tables, figures_of(result), inputs)

@@ -12,9 +12,8 @@ from neurosculpt._errors import InputError
 from neurosculpt.cli._show import note, show
 
 if TYPE_CHECKING:
-    from neurosculpt.cell._cell import Cell
-    from neurosculpt.sculpt._remodeling import Remodeling
-    from neurosculpt.sculpt._target import Target
+    from neurosculpt.cell import Cell
+    from neurosculpt.sculpt import Remodeling, Target
 
 TargetName = Annotated[
     str,
@@ -48,9 +47,10 @@ Destination = Annotated[
 
 def deliver(cell: Cell, target: Target, result: Remodeling, output: Path | None) -> None:
     """Write what `output` asks for, show the table, and sum up on standard error."""
-    from neurosculpt.io._output import check_not_input
+    from neurosculpt.cell import input_files
+    from neurosculpt.io import check_not_input
 
-    inputs = [*cell._inputs, *target._inputs]
+    inputs = [*input_files(cell), *target._inputs]
     morphology, table = _destinations(output)
     if table is not None:
         check_not_input(table, inputs)
@@ -67,7 +67,7 @@ def deliver(cell: Cell, target: Target, result: Remodeling, output: Path | None)
 
 def save_cell(cell: Cell, path: Path, inputs: Sequence[Path] = ()) -> None:
     """Write the morphology, and any spines beside it as NAME-spines.csv."""
-    from neurosculpt.io._output import check_not_input
+    from neurosculpt.io import check_not_input
 
     spines = None if cell.spines.empty else path.parent / f"{path.stem}-spines.csv"
     for each in filter(None, (path, spines)):

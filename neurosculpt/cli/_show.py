@@ -21,7 +21,7 @@ def show(
     table: pd.DataFrame, output: Path | None = None, inputs: Iterable[Path | None] = ()
 ) -> None:
     """Write CSV to `output` or to a pipe; on a terminal, print the table readably."""
-    from neurosculpt.io._output import csv_text, write_csv
+    from neurosculpt.io import csv_text, write_csv
 
     if output is not None:
         write_csv(table, output, inputs)

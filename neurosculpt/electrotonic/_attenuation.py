@@ -9,20 +9,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from neurosculpt._checks import choice, number
-from neurosculpt._errors import InputError, warn
+from neurosculpt._checks import checked_frequencies, choice
+from neurosculpt._defaults import FREQUENCIES
+from neurosculpt._errors import warn
 from neurosculpt._types import Floats
-from neurosculpt.arbor._arbor import Arbor
-from neurosculpt.cell._cell import Cell
-from neurosculpt.cell._quiet import at_rest
+from neurosculpt.arbor import Arbor
+from neurosculpt.cell import Cell, at_rest, find_site
 from neurosculpt.electrotonic._impedance import CHANNELS, respond
-from neurosculpt.electrotonic._segments import check_resolution, dendritic_segments, find_site
+from neurosculpt.electrotonic._segments import check_resolution, dendritic_segments
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _WEIGHTS = {"length": "length_um", "area": "area_um2"}
-_MAX_FREQUENCIES, _MAX_HZ = 1000, 100_000
 _NEGLIGIBLE_L = 1e-4
 
 
@@ -48,14 +47,14 @@ class Attenuation:
 
     def plot(self, ax: Axes | None = None, **options: Any) -> Axes:
         """Draw the attenuation against frequency or distance, or on the cell, as `kind` says."""
-        from neurosculpt.report._figures._electrotonic import plot_attenuation
+        from neurosculpt.electrotonic._figures import plot_attenuation
 
-        return plot_attenuation(self, ax, **options)
+        return plot_attenuation(self.summary, self.segments, self.arbor, ax, **options)
 
 
 def attenuation(
     cell: Cell,
-    frequencies: float | Iterable[float] = (0, 100, 200, 300, 400, 500),
+    frequencies: float | Iterable[float] = FREQUENCIES,
     weight: str = "length",
     *,
     site: Any = None,
@@ -68,7 +67,7 @@ def attenuation(
     "apical_trunk". An active cell is settled to rest, where its gates stay "frozen"; with
     `channels="dynamic"` they follow the signal.
     """
-    hertz = _checked_frequencies(frequencies)
+    hertz = checked_frequencies(frequencies)
     choice("weight", weight, _WEIGHTS)
     choice("channels", channels, CHANNELS)
     with at_rest(cell, stepped=False) as rest:
@@ -106,16 +105,3 @@ def _tell_if_too_high(arbor: Arbor, region: str, excess: Floats, l_out: Floats) 
             f"nseg is too coarse for so small an attenuation: the {region} L_out of "
             f"{abs(l_out).min():.3g} may be about {error:.1g} too high. Triple nseg there."
         )
-
-
-def checked_frequency(frequency: Any) -> float:
-    return number("frequency", frequency, 0, _MAX_HZ, unit="Hz")
-
-
-def _checked_frequencies(frequencies: Any) -> list[float]:
-    single = isinstance(frequencies, str) or not np.iterable(frequencies)
-    given = [frequencies] if single else frequencies
-    hertz = list(dict.fromkeys(map(checked_frequency, given)))
-    if not 0 < len(hertz) <= _MAX_FREQUENCIES:
-        raise InputError(f"Got {len(hertz):,} frequencies; give from 1 to {_MAX_FREQUENCIES:,}.")
-    return hertz

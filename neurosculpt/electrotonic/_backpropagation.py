@@ -11,12 +11,11 @@ from neuron import h
 
 from neurosculpt._errors import InputError, warn
 from neurosculpt._types import FilePath, Floats, HocObject
-from neurosculpt.arbor._arbor import Arbor
-from neurosculpt.cell._cell import Cell
-from neurosculpt.cell._quiet import OPEN_CIRCUIT, Probe, Rest, at_rest
-from neurosculpt.electrotonic._segments import check_resolution, dendritic_segments, find_site
+from neurosculpt.arbor import Arbor
+from neurosculpt.cell import OPEN_CIRCUIT, Cell, Probe, Rest, at_rest, find_site
+from neurosculpt.electrotonic._segments import check_resolution, dendritic_segments
 from neurosculpt.electrotonic._waveform import default_waveform
-from neurosculpt.io._waveform import read_waveform
+from neurosculpt.io import read_waveform
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,9 +44,10 @@ class Backpropagation:
 
     def plot(self, ax: Axes | None = None, **options: Any) -> Axes:
         """Draw the profile with NBParea shaded, or with `kind="map"` the amplitude on the cell."""
-        from neurosculpt.report._figures._electrotonic import plot_backpropagation
+        from neurosculpt.electrotonic._figures import plot_backpropagation
 
-        return plot_backpropagation(self, ax, **options)
+        tables = self.summary, self.profile, self.segments, self.waveform
+        return plot_backpropagation(*tables, self.arbor, ax, **options)
 
 
 def backpropagation(

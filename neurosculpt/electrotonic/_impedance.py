@@ -10,9 +10,7 @@ from neuron import h
 
 from neurosculpt._errors import InputError, warn
 from neurosculpt._types import Floats, HocObject, Section
-from neurosculpt.cell._hoc_values import section_list
-from neurosculpt.cell._instances import instances
-from neurosculpt.cell._quiet import Rest
+from neurosculpt.cell import Rest, instances, section_list
 from neurosculpt.electrotonic._linearised import LinearisedCell
 
 CHANNELS = {"frozen": "active cell, gates frozen at rest", "dynamic": "active cell, gates moving"}

@@ -10,11 +10,10 @@ from neuron import h
 from neurosculpt._checks import choice
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import HocObject
-from neurosculpt.cell._cell import Cell
-from neurosculpt.cell._quiet import SPIKE_MV, Rest, at_rest
-from neurosculpt.electrotonic._cable import analytic_input_resistance
+from neurosculpt.cell import SPIKE_MV, Cell, Rest, at_rest, find_site
 from neurosculpt.electrotonic._impedance import CHANNELS, respond, warn_of_linear_mechanisms
-from neurosculpt.electrotonic._segments import check_resolution, find_site
+from neurosculpt.electrotonic._rall import analytic_input_resistance
+from neurosculpt.electrotonic._segments import check_resolution
 
 _STEPS_NA = np.arange(-120, 81, 20) / 1000
 _STEP_MS = 200

@@ -16,10 +16,7 @@ from numpy.typing import NDArray
 
 from neurosculpt._errors import InputError
 from neurosculpt._types import Floats, HocObject, Section
-from neurosculpt.cell._journal import Journal
-from neurosculpt.cell._membrane import Variable, set_values
-from neurosculpt.cell._quiet import Probe, Rest
-from neurosculpt.cell._shapes import along
+from neurosculpt.cell import Journal, Probe, Rest, Variable, along, set_values
 
 _Complex = NDArray[np.complex128]
 _NUDGE_MV = 0.01

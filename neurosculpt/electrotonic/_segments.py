@@ -7,19 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from neuron import nrn
 from numpy.typing import NDArray
 
-from neurosculpt._checks import number
-from neurosculpt._errors import InputError, counted, warn
-from neurosculpt._types import Floats, HocObject, Section
-from neurosculpt.arbor._arbor import Arbor, chosen_regions
-from neurosculpt.arbor._arrays import cone_area, ranges
-from neurosculpt.arbor._dendrites import DENDRITIC
-from neurosculpt.arbor._places import Places, on_sections
-from neurosculpt.arbor._trunk import trunk
-from neurosculpt.cell._cell import Cell, require_cell
-from neurosculpt.cell._quiet import Rest, soma_segment
+from neurosculpt._errors import counted, warn
+from neurosculpt._types import Floats, Section
+from neurosculpt.arbor import DENDRITIC, Places, chosen_regions, cone_area, on_sections, ranges
+from neurosculpt.cell import Rest
 
 # Segments of this many length constants put the mean attenuations 1 to 2% off from 100 Hz up.
 _COARSEST = 0.3
@@ -54,26 +47,6 @@ def dendritic_segments(rest: Rest) -> Segments:
     return Segments([sections[index] for index in dendrites], columns)
 
 
-def find_site(cell: Cell, site: Any) -> HocObject:
-    """The live segment that a `site=` argument stands for; None is the soma."""
-    tree = require_cell(cell)._tree
-    if site is None:
-        return soma_segment(tree)
-    if isinstance(site, str) and site == "apical_trunk":
-        return _trunk_site(cell.arbor, cell.all)
-    if isinstance(site, nrn.Segment):
-        site = site.sec, site.x
-    section, x = site if isinstance(site, tuple | list) and len(site) == 2 else (site, 0.5)
-    if isinstance(section, str):
-        section = cell.section(section)
-    if not isinstance(section, nrn.Section) or section not in tree.anchor.wholetree():
-        raise InputError(
-            f"site={site!r} is not on {cell.name}; give one of its segments, a (section name, x) "
-            "pair, or 'apical_trunk'."
-        )
-    return section(number("the site's x", x, 0, 1))
-
-
 def check_resolution(rest: Rest, frequency: float) -> Floats:
     """Warn of sections whose segments are too long, or too short, to be solved well.
 
@@ -104,12 +77,6 @@ def _squared_length(section: Section, frequency: float) -> complex:
     admittance = complex(leak, 2e-6 * math.pi * frequency * middle.cm) * middle.area() * 1e-2
     resistance = 4e-2 * section.Ra * section.L / section.nseg / (math.pi * middle.diam**2)
     return complex(admittance * resistance)
-
-
-def _trunk_site(arbor: Arbor, sections: list[Section]) -> HocObject:
-    chosen_regions(arbor, "apical")
-    place = trunk(arbor)
-    return sections[place.section[0]](place.x[0])
 
 
 def _area_before(*places: Places) -> list[Floats]:

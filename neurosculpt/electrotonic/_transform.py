@@ -9,15 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from neurosculpt._checks import choice, positive
+from neurosculpt._checks import checked_frequencies, choice, positive
 from neurosculpt._types import FilePath, Floats
-from neurosculpt.arbor._arbor import Arbor, make_arbor, require_3d
-from neurosculpt.cell._cell import Cell, require_cell
-from neurosculpt.cell._quiet import at_rest
-from neurosculpt.electrotonic._attenuation import checked_frequency
+from neurosculpt.arbor import Arbor, make_arbor, require_3d
+from neurosculpt.cell import Cell, at_rest, input_files, require_cell
 from neurosculpt.electrotonic._impedance import CHANNELS, respond
 from neurosculpt.electrotonic._segments import check_resolution
-from neurosculpt.io._morphology import write_morphology
+from neurosculpt.io import write_morphology
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,9 +39,9 @@ class Transform:
 
     def plot(self, ax: Axes | None = None, **options: Any) -> Axes:
         """Draw the transform with a scale bar."""
-        from neurosculpt.report._figures._electrotonic import plot_transform
+        from neurosculpt.electrotonic._figures import plot_transform
 
-        return plot_transform(self, ax, **options)
+        return plot_transform(self.arbor, self.direction, self.frequency_hz, ax, **options)
 
     def save(self, path: FilePath, *, um_per_unit: float = 1000.0) -> None:
         """Write the transform as a morphology in which one unit of L is `um_per_unit` µm long."""
@@ -66,7 +64,7 @@ def morphoelectrotonic_transform(
 
     `direction` is "out" (from the soma) or "in". `channels` is as for `attenuation`.
     """
-    frequency = checked_frequency(frequency)
+    (frequency,) = checked_frequencies([frequency])
     choice("direction", direction, ("out", "in"))
     choice("channels", channels, CHANNELS)
     require_3d(require_cell(cell).arbor, "The morphoelectrotonic transform")
@@ -93,7 +91,7 @@ def morphoelectrotonic_transform(
         points.append(rows + np.append(start, 0))
         knots.append((old_share, new_arc))
     redrawn = make_arbor(arbor.names, arbor.parent, attach, arbor.region, points)
-    return Transform(redrawn, frequency, direction, cell._inputs)
+    return Transform(redrawn, frequency, direction, input_files(cell))
 
 
 def _redrawn(

@@ -8,12 +8,16 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from neurosculpt._errors import InputError
 from neurosculpt._types import FilePath
 from neurosculpt.io._text import as_path
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def check_not_input(path: FilePath, inputs: Iterable[FilePath | None]) -> None:
@@ -93,3 +97,9 @@ def write_csv(table: pd.DataFrame, path: FilePath, inputs: Iterable[FilePath | N
 def _as_text(value: object) -> object:
     runs = isinstance(value, str) and value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{value}" if runs else value
+
+
+def save_figure(figure: Figure, path: FilePath, inputs: Iterable[FilePath | None] = ()) -> None:
+    """Write a figure, whole or not at all, in the format of the path's suffix."""
+    with whole_file(path, inputs) as draft:
+        figure.savefig(draft, dpi=150)

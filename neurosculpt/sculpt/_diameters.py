@@ -7,11 +7,8 @@ import numpy as np
 from neurosculpt._checks import number
 from neurosculpt._errors import InputError
 from neurosculpt._types import Bools
-from neurosculpt.arbor._arbor import Arbor
-from neurosculpt.arbor._arrays import share
-from neurosculpt.arbor._places import on_sections
-from neurosculpt.cell._cell import Cell, require_cell
-from neurosculpt.cell._editor import editing
+from neurosculpt.arbor import Arbor, on_sections, share
+from neurosculpt.cell import Cell, one_edit, require_cell
 from neurosculpt.sculpt._zone import Zone, choose_zone
 
 
@@ -38,7 +35,7 @@ def scale_diameters(
             "diameter; choose a wider range."
         )
     arguments = {"factor": factor, "region": region, "between": between, "distance": distance}
-    with editing(cell, "scale_diameters", arguments, None) as editor:
+    with one_edit(cell, "scale_diameters", arguments, None) as editor:
         editor.scale_diameters(np.where(inside, factor, 1.0))
 
 

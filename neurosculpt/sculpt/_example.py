@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from neurosculpt.cell._load import load_pyramid
+from neurosculpt.cell import load_pyramid, start_afresh
 from neurosculpt.sculpt._spines import add_spines
 
 if TYPE_CHECKING:
-    from neurosculpt.cell._cell import Cell
+    from neurosculpt.cell import Cell
 
 _SPINES_PER_UM = 0.8
 _TYPES = {"thin": 0.6, "mushroom": 0.25, "stubby": 0.15}
@@ -22,6 +22,5 @@ def example() -> Cell:
     """
     cell = load_pyramid()
     add_spines(cell, _SPINES_PER_UM, types=_TYPES, seed=0)
-    cell.commit()
-    cell._forget_history()
+    start_afresh(cell)
     return cell

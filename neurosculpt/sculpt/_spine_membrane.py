@@ -6,14 +6,20 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from neurosculpt._checks import choice
+from neurosculpt._checks import choice, several
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import Section
-from neurosculpt.arbor._spine_shapes import spine_shapes
-from neurosculpt.cell._cell import Cell
-from neurosculpt.cell._editor import Editor, editing
-from neurosculpt.cell._fold import LEAKS, Correction, leak
-from neurosculpt.cell._lifetime import was_left_corrected
+from neurosculpt.arbor import spine_shapes
+from neurosculpt.cell import (
+    LEAKS,
+    Cell,
+    Correction,
+    Editor,
+    is_wrapped,
+    keeps_earlier_correction,
+    leak,
+    one_edit,
+)
 
 
 def correct_for_spines(
@@ -32,11 +38,11 @@ def correct_for_spines(
     later edits, and leaves the anatomy as it is.
     """
     choice("method", method, ("geometry", "membrane"))
-    named = (densities,) if isinstance(densities, str) else tuple(densities)
+    named = tuple(several(densities))
     if named and method == "geometry":
         raise InputError("densities= is for method='membrane'; 'geometry' scales every channel.")
     arguments = {"method": method, "area": area} | ({"densities": named} if named else {})
-    with editing(cell, "correct_for_spines", arguments) as editor:
+    with one_edit(cell, "correct_for_spines", arguments) as editor:
         shafts = _shafts(cell, editor, area)
         if method == "membrane":
             _check_densities(shafts, named)
@@ -49,7 +55,7 @@ def build_spines(cell: Cell, *, area: str = "representative") -> None:
     `area` is "representative" or "measured". The sections are named `spine_neck[id]` and
     `spine_head[id]`. They replace any spine correction, and follow later edits.
     """
-    with editing(cell, "build_spines", {"area": area}) as editor:
+    with one_edit(cell, "build_spines", {"area": area}) as editor:
         _shafts(cell, editor, area)
         editor.set_correction(Correction("explicit", area))
 
@@ -68,12 +74,12 @@ def _shafts(cell: Cell, editor: Editor, area: str) -> list[Section]:
             "counts; measure it as it is."
         )
     spine_shapes(spines, area)
-    if was_left_corrected(cell._tree.anchor):
+    if keeps_earlier_correction(cell):
         raise InputError(
             f"{cell.name} still has the spine correction of an earlier Cell, and another would "
             "compound it. Keep the Cell that made a correction, or build the model again."
         )
-    if cell._wrapped and cell.soma:
+    if is_wrapped(cell) and cell.soma:
         _warn_if_folded(shafts, cell.soma[0].cm)
     return shafts
 

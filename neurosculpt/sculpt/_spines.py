@@ -9,17 +9,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from neurosculpt._checks import number, resolve_seed
+from neurosculpt._checks import number, resolve_seed, several
+from neurosculpt._defaults import MAX_DENSITY
 from neurosculpt._errors import InputError, warn
 from neurosculpt._types import Floats, Strings
-from neurosculpt.arbor._places import Places, on_branches
-from neurosculpt.cell._cell import Cell, require_cell
-from neurosculpt.cell._editor import editing
+from neurosculpt.arbor import Places, on_branches
+from neurosculpt.cell import Cell, one_edit, require_cell
 from neurosculpt.sculpt._streams import stream
 from neurosculpt.sculpt._zone import choose_zone
 
-# Spines per µm. Far above any real dendrite, so more is a mistake of units.
-MAX_DENSITY = 50
 MAX_SPINES = 5_000_000
 
 
@@ -65,7 +63,7 @@ def add_spines(
         "distance": distance,
         "types": dict(types) if isinstance(types, Mapping) else types,
     }
-    with editing(cell, "add_spines", arguments, seed) as editor:
+    with one_edit(cell, "add_spines", arguments, seed) as editor:
         earlier = editor.spines["spine_id"]
         editor.add_spines(places, pd.DataFrame({"type": drawn, "simulated": True}))
     spines = cell.spines
@@ -112,7 +110,7 @@ def thin_spines(
         "distance": distance,
         "types": names,
     }
-    with editing(cell, "thin_spines", arguments, seed) as editor:
+    with one_edit(cell, "thin_spines", arguments, seed) as editor:
         editor.remove_spines(lost)
     return spines[spines["spine_id"].isin(lost)].reset_index(drop=True)
 
@@ -154,8 +152,7 @@ def _type_name(name: object) -> str:
 
 
 def _present_types(types: str | Iterable[str], spines: pd.DataFrame) -> list[str]:
-    several = isinstance(types, Iterable) and not isinstance(types, str)
-    names = [_type_name(name) for name in (types if several else [types])]
+    names = [_type_name(name) for name in several(types)]
     present = sorted(set(spines["type"]))
     if absent := [name for name in names if name not in present]:
         raise InputError(

@@ -11,9 +11,15 @@ import numpy as np
 from neurosculpt._checks import choice, number
 from neurosculpt._errors import InputError
 from neurosculpt._types import Bools, Floats
-from neurosculpt.arbor._arbor import Arbor, chosen_regions
-from neurosculpt.arbor._places import Places
-from neurosculpt.arbor._shells import DISTANCES, cut_into_shells, distance_of, extent
+from neurosculpt.arbor import (
+    DISTANCES,
+    Arbor,
+    Places,
+    chosen_regions,
+    cut_into_shells,
+    distance_of,
+    extent,
+)
 
 
 @dataclass(frozen=True)

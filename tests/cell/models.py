@@ -7,7 +7,7 @@ from neuron import h
 
 import neurosculpt as ns
 from neurosculpt.arbor._changes import Cuts
-from neurosculpt.cell._editor import editing
+from neurosculpt.cell.editing._editor import one_edit
 
 EDITS = {
     "prune": lambda cell, seed: ns.prune(cell, "uniform", amount=0.3, seed=seed),
@@ -71,7 +71,7 @@ class PythonModel:
 def cut(cell, **positions):
     """Cut branches at exact places: `cut(cell, b2=10)` keeps 10 µm of branch 2."""
     branches = np.array([int(name[1:]) for name in positions])
-    with editing(cell, "cut", {}) as editor:
+    with one_edit(cell, "cut", {}) as editor:
         return editor.cut(Cuts(branches, np.array(list(positions.values()), dtype=float)))
 
 

@@ -4,7 +4,7 @@ from neuron import h
 
 import neurosculpt as ns
 from neurosculpt.arbor._changes import Shoot
-from neurosculpt.cell._editor import editing
+from neurosculpt.cell.editing._editor import one_edit
 from tests.cell.models import PythonModel, cut, cylinder, describe, run, section, template_model
 from tests.support import random_cell
 
@@ -170,7 +170,7 @@ def test_new_dendrite_takes_the_membrane_and_lists_of_its_origin():
     h.ion_style("k_ion", 3, 2, 1, 1, 0, sec=tip)
     cell = ns.wrap(model)
     points = np.array([[70, 350, 0, 0.5], [70, 400, 0, 0.5]])
-    with editing(cell, "grow", {}) as editor:
+    with one_edit(cell, "grow", {}) as editor:
         (index,) = editor.grow([Shoot(cell.all.index(tip), 1.0, points)])
     new = cell.all[index]
     assert new.name() == f"{model}.apic[7]"

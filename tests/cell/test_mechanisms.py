@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 from tests.support import run_python
 
 LOAD = """
-from neurosculpt.cell._mechanisms import synapse_class
+from neurosculpt.cell.live._compiling import synapse_class
 from neuron import h
 section = h.Section()
 print(synapse_class()(section(0.5)).ampa_decay)
@@ -41,7 +41,7 @@ def test_a_cache_that_cannot_be_written_is_done_without(tmp_path, compiler):
 def test_without_a_compiler_the_error_says_what_to_install_and_the_rest_works(tmp_path, compiler):
     script = """
 import neurosculpt as ns
-from neurosculpt.cell._mechanisms import synapse_class
+from neurosculpt.cell.live._compiling import synapse_class
 from tests.support import random_cell
 try:
     synapse_class()

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from neurosculpt.cell._nmodl import parse
+from neurosculpt.cell.live._nmodl import parse
 from tests.support import run_python
 
 PRELUDE = """

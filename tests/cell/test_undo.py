@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from neuron import h
 
 import neurosculpt as ns
-from neurosculpt.cell import _cutting
+from neurosculpt.cell.editing import _cutting
 from tests.cell.models import EDITS, PythonModel, cut, describe, run, template_model
 from tests.support import random_cell
 

@@ -38,7 +38,7 @@ def test_every_command_with_spines_has_the_same_options():
 
 
 def test_an_experiment_keeps_them_to_carry_on_and_rebuild(files, tmp_path, monkeypatch):
-    monkeypatch.setattr(import_module("neurosculpt.report._report"), "report", lambda *_: None)
+    monkeypatch.setattr(import_module("neurosculpt.pages"), "report", lambda *_: None)
     design = ["--scale-diameters", "0.5", "--replicates", 1, "--measures", "length_um", "--rm", 9e3]
     for _ in range(2):
         assert command("experiment", *files, *OWN, *design, "-o", tmp_path / "run")[0] == 0

@@ -8,7 +8,7 @@ from scipy.cluster.hierarchy import fcluster, linkage
 
 from neurosculpt import InputError
 from neurosculpt.clustering import c_score, label_clusters
-from neurosculpt.clustering._c_score import null_counts, scores_from_null
+from neurosculpt.clustering.c_scores._c_score import null_counts, scores_from_null
 
 seeds = st.integers(0, 2**32 - 1)
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from neurosculpt import InputError, InputWarning
-from neurosculpt.clustering._calcium import detect_inputs
+from neurosculpt.clustering.inputs._calcium import detect_inputs
 
 
 def simulated_traces():

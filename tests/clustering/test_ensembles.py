@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from neurosculpt import InputError
 from neurosculpt.clustering import input_ensembles
-from neurosculpt.clustering._ensembles import cluster_rule, ensemble_columns
+from neurosculpt.clustering.inputs._ensembles import cluster_rule, ensemble_columns
 
 
 def kinds(position, inputs, criterion):

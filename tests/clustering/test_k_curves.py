@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from neurosculpt.clustering._intensity import Even, Fitted, Graded
-from neurosculpt.clustering._k_curves import StemK, mad_test, mean_length_in_reach
-from neurosculpt.clustering._k_options import null_model
-from neurosculpt.clustering._neighbours import nearest_on_stem
-from neurosculpt.clustering._stems import Stem
+from neurosculpt.clustering.base._neighbours import nearest_on_stem
+from neurosculpt.clustering.base._stems import Stem
+from neurosculpt.clustering.k._curves import StemK, mad_test, mean_length_in_reach
+from neurosculpt.clustering.k._intensity import Even, Fitted, Graded
+from neurosculpt.clustering.k._options import null_model
 from tests.clustering.tree_support import graph_distances, random_stem
 
 TOLERANCE = 1e-9

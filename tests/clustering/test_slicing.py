@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from neurosculpt import InputError
-from neurosculpt.clustering._slicing import fraction_left_in_slice
+from neurosculpt.clustering.inputs._slicing import fraction_left_in_slice
 
 
 def test_reference_cases(reference):

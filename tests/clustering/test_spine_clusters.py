@@ -5,9 +5,9 @@ from scipy import stats
 
 import neurosculpt as ns
 from neurosculpt.arbor._arbor import make_arbor
+from neurosculpt.arbor._parts import branch_classes
 from neurosculpt.clustering import c_score, label_clusters
-from neurosculpt.clustering._branch_classes import branch_classes
-from neurosculpt.clustering._branch_statistics import binomial_tests
+from neurosculpt.clustering.c_scores._branch_statistics import binomial_tests
 from tests.support import random_cell
 
 

@@ -11,9 +11,9 @@ from scipy import stats
 
 import neurosculpt as ns
 from neurosculpt.arbor._places import on_branches
-from neurosculpt.clustering._contingency import chi_square, permutation_p
-from neurosculpt.clustering._neighbour_model import NeighbourModel
-from neurosculpt.clustering._spine_types import classify_spines
+from neurosculpt.clustering.types._classifying import classify_spines
+from neurosculpt.clustering.types._contingency import chi_square, permutation_p
+from neurosculpt.clustering.types._neighbour_model import NeighbourModel
 from tests.clustering.tree_support import spiny_line
 from tests.support import command, random_cell
 

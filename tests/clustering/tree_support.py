@@ -6,8 +6,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from neurosculpt.arbor._arbor import make_arbor
-from neurosculpt.cell._load import cell_from_arbor
-from neurosculpt.clustering._stems import Stem
+from neurosculpt.cell.building._passive import cell_from_arbor
+from neurosculpt.clustering.base._stems import Stem
 
 
 def random_stem(rng, forks=6):

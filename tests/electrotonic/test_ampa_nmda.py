@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from neuron import h
 
-from neurosculpt.cell._mechanisms import synapse_class
+from neurosculpt.cell.live._compiling import synapse_class
 
 
 def dual_exponential(t, rise, decay):

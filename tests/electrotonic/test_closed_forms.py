@@ -8,7 +8,7 @@ from scipy.integrate import quad
 
 import neurosculpt as ns
 from neurosculpt.arbor._arbor import make_arbor
-from neurosculpt.cell._load import cell_from_arbor
+from neurosculpt.cell.building._passive import cell_from_arbor
 from neurosculpt.electrotonic._waveform import default_waveform
 from tests.support import random_cell
 

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from neurosculpt.io._morphology import read_morphology
+from neurosculpt.io.morphologies._morphology import read_morphology
 
 # Every link is a whole number of µm: 65 apical, 33 basal and 20 of axon.
 ROWS = [

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from neurosculpt import InputError, InputWarning
-from neurosculpt.io._cell_lists import read_cell_list
+from neurosculpt.io.tables._cell_lists import read_cell_list
 
 
 def test_paths_are_relative_to_the_list_and_further_columns_stay(tmp_path):

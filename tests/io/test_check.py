@@ -2,8 +2,8 @@ import io
 
 import pandas as pd
 
-from neurosculpt.io._inspection import inspect
-from neurosculpt.io._morphology import read_morphology
+from neurosculpt.io.morphologies._inspection import inspect
+from neurosculpt.io.morphologies._morphology import read_morphology
 from tests.io.samples import ASC, changed, swc, write
 from tests.support import command, run_python
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from neurosculpt import InputError, InputWarning
-from neurosculpt.io._morphology import read_morphology
-from neurosculpt.io._spines import place_spines
-from neurosculpt.io._waveform import read_waveform
+from neurosculpt.io.morphologies._morphology import read_morphology
+from neurosculpt.io.morphologies._spines import place_spines
+from neurosculpt.io.tables._waveform import read_waveform
 from tests.io.samples import ASC, ROWS, changed, swc, write
 
 WORDS = [

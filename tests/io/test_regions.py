@@ -1,7 +1,7 @@
 import pytest
 
 from neurosculpt import InputError
-from neurosculpt.arbor._regions import matching
+from neurosculpt.arbor._names import matching
 from tests.io.samples import changed, read, swc, totals
 
 UNLABELLED = swc(changed(1, dict.fromkeys(range(2, 8), 3)))

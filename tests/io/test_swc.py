@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from neurosculpt import InputError, load
-from neurosculpt.io import _nodes, _sections, _text
-from neurosculpt.io._morphology import read_morphology
+from neurosculpt.io import _text
+from neurosculpt.io.morphologies import _nodes, _sections
+from neurosculpt.io.morphologies._morphology import read_morphology
 from tests.io.samples import ROWS, TOTALS, changed, read, soma_area, swc, told, totals, write
 
 

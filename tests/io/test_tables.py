@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from neurosculpt import InputError
-from neurosculpt.io import _grid
 from neurosculpt.io._output import write_csv
-from neurosculpt.io._tables import read_table, where
+from neurosculpt.io.tables import _grid
+from neurosculpt.io.tables._tables import read_table, where
 from tests.io.samples import told, write
 
 COLUMNS = {"name": ("label",), "size_um": ("size", "width")}

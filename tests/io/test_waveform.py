@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from neurosculpt import InputError
-from neurosculpt.io._waveform import read_waveform
+from neurosculpt.io.tables._waveform import read_waveform
 from tests.io.samples import write
 
 BODY = "0,-65\n0.5,30.5\n2,-60\n"

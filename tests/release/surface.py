@@ -24,7 +24,7 @@ def parameters(function):
 
 def members(kind):
     """A class's public members: the parameters of each method, and None for any other."""
-    names = {name for name in dir(kind) if not hasattr(kind.__base__, name)}
+    names = {name for name in dir(kind) if not hasattr(Exception, name)}
     if dataclasses.is_dataclass(kind):
         names |= {field.name for field in dataclasses.fields(kind)}
     found = {name: getattr(kind, name, None) for name in sorted(names) if name[0] != "_"}

@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from neurosculpt.arbor._changes import kept_shares
-from neurosculpt.sculpt import _refinement as refinement
-from neurosculpt.sculpt._annealing import anneal
-from neurosculpt.sculpt._pruner import make_pruner
-from neurosculpt.sculpt._published_loop import run_loop
-from neurosculpt.sculpt._shells import Contents, Shells
-from neurosculpt.sculpt._stretches import Stretches, contents_of, kept_children
+from neurosculpt.sculpt.pruning._pruner import make_pruner
+from neurosculpt.sculpt.pruning._published_loop import run_loop
+from neurosculpt.sculpt.search import _refinement as refinement
+from neurosculpt.sculpt.search._annealing import anneal
+from neurosculpt.sculpt.search._stretches import Stretches, contents_of, kept_children
+from neurosculpt.sculpt.targets._shells import Contents, Shells
 from tests.support import random_arbor
 
 SEEDS = st.integers(0, 10_000)

@@ -29,8 +29,8 @@ def check(
     output: Output = None,
 ) -> None:
     """Say what was read, assumed and repaired in each file."""
-    from neurosculpt.cell._load import read_any
-    from neurosculpt.io._inspection import Inspection, inspect, inspection_table
+    from neurosculpt.cell import read_any
+    from neurosculpt.io import Inspection, inspect, inspection_table
 
     if loading.spines is not None and len(files) > 1:
         raise InputError("--spines belongs to one cell; check one morphology at a time with it.")

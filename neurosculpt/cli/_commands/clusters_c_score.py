@@ -40,7 +40,7 @@ def c_score(
     output: Folder = None,
 ) -> None:
     """Score each branch's spine clusters against random copies."""
-    from neurosculpt.clustering._spine_clusters import spine_clusters
+    from neurosculpt.clustering.c_scores import spine_clusters
 
     check_output(output)
     source, inputs = open_source(path, loading)

@@ -9,13 +9,7 @@ import typer
 from neurosculpt.cli._app import clusters
 from neurosculpt.cli._cell_sets import Folder, check_output
 from neurosculpt.cli._loading import Loading, Membrane, with_loading
-from neurosculpt.cli._options import (
-    CellFile,
-    Correction,
-    Region,
-    Seed,
-    account_for_spines,
-)
+from neurosculpt.cli._options import CellFile, Correction, Region, Seed, account_for_spines
 from neurosculpt.cli._positions import Alpha, Criterion, Inputs, Rule, finish
 from neurosculpt.cli._show import show
 
@@ -47,7 +41,7 @@ def gain(
     output: Folder = None,
 ) -> None:
     """Simulate each cluster of inputs against its linear sum."""
-    from neurosculpt.experiment._cluster_gain import cluster_gain
+    from neurosculpt.clustering.inputs import cluster_gain
 
     check_output(output)
     cell = loading.open(path, membrane)

@@ -25,7 +25,7 @@ from neurosculpt.cli._show import note, readable, show
 
 @clusters.command("inputs")
 @with_loading
-def input_clusters(
+def inputs_command(
     *,
     path: Source,
     inputs: Inputs = "is_input",
@@ -45,11 +45,11 @@ def input_clusters(
     output: Folder = None,
 ) -> None:
     """Find clusters of the spines that receive one kind of input."""
-    from neurosculpt.clustering import _input_clusters
+    from neurosculpt.clustering.inputs import input_clusters
 
     check_output(output)
     source, files = open_source(path, loading)
-    result = _input_clusters.input_clusters(
+    result = input_clusters(
         source,
         inputs,
         criterion=criterion,

@@ -49,7 +49,7 @@ def k(
     output: Folder = None,
 ) -> None:
     """Test the spines of each stem for randomness with the K function."""
-    from neurosculpt.clustering._k_function import k_function
+    from neurosculpt.clustering.k import k_function
 
     check_output(output)
     distances = None if r is None else numbers("--r", r)
@@ -69,7 +69,7 @@ def k(
     if seed is None and simulations:
         note(f"Repeat this with --seed {result.seed}.")
     if output is not None:
-        from neurosculpt.report._figures._k_function import k_figures
+        from neurosculpt.clustering.k import k_figures
 
         tables = {name: getattr(result, name) for name in ("summary", "curves", "quantiles")}
         write_results(output, tables, k_figures(result), inputs)

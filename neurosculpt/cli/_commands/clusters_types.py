@@ -57,9 +57,7 @@ def spine_types(
     output: Folder = None,
 ) -> None:
     """Model spine type by group, place and the neighbours' types."""
-    from neurosculpt.clustering._type_features import names_files
-    from neurosculpt.clustering._type_fits import TABLES
-    from neurosculpt.clustering._type_models import describe_models, spine_type_models
+    from neurosculpt.clustering.types import TABLES, describe_models, names_files, spine_type_models
 
     check_output(output)
     ready = loading.spines is None and (loading.columns is not None or not names_files(cells))
@@ -86,7 +84,7 @@ def spine_types(
     if output is None:
         note("Give -o DIR for all the tables and the figures.")
         return
-    from neurosculpt.report._figures._spine_types import type_figures
+    from neurosculpt.clustering.types import type_figures
 
     tables = {name: getattr(result, name) for name in (*TABLES, "features")}
     write_results(output, tables, type_figures(result), inputs)

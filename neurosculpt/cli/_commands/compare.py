@@ -13,24 +13,28 @@ from neurosculpt._checks import choice
 from neurosculpt.cli._app import app
 from neurosculpt.cli._loading import Membrane, with_loading
 from neurosculpt.cli._options import (
-    FREQUENCIES,
+    USUAL_FREQUENCIES,
     Apical,
     Frequencies,
+    Measures,
     Scale,
+    Settings,
     SpineArea,
     Waveform,
+    chosen_measures,
     numbers,
+    typed_options,
 )
 from neurosculpt.cli._parallel import Mpi, Workers, executor_for
 from neurosculpt.cli._show import note, readable, show
 
 if TYPE_CHECKING:
-    from neurosculpt.experiment._comparison import Comparison
+    from neurosculpt.studies import Comparison
 
 
-@app.command()
+@app.command("compare")
 @with_loading
-def compare(
+def compare_command(
     *,
     cells: Annotated[
         Path, typer.Argument(metavar="CELLS", help="A table of morphology, spines and group.")
@@ -45,7 +49,9 @@ def compare(
     ] = None,
     test: Annotated[str, typer.Option("--test", help="auto, t, welch or rank-sum.")] = "auto",
     adjust: Annotated[str, typer.Option("--adjust", help="Adjust P by holm or fdr.")] = "holm",
-    frequencies: Frequencies = FREQUENCIES,
+    measures: Measures = None,
+    settings: Settings = None,
+    frequencies: Frequencies = USUAL_FREQUENCIES,
     waveform: Waveform = None,
     step: Annotated[float, typer.Option("--step", help="Of the path Sholl analysis, in µm.")] = 20,
     spine_area: SpineArea = "representative",
@@ -58,15 +64,15 @@ def compare(
 ) -> None:
     """Compare groups of cells: anatomy and electrotonic structure."""
     with executor_for(mpi) as executor:
-        from neurosculpt.experiment import _compare
-        from neurosculpt.experiment._comparison import FIGURE_FORMATS
-        from neurosculpt.io._output import check_folder
+        from neurosculpt.io import check_folder
+        from neurosculpt.studies import FIGURE_FORMATS, KABASO_MEASURES, compare
 
         choice("--figure-format", figure_format, FIGURE_FORMATS)
         if output is not None:
             check_folder(output)
-        result = _compare.compare(
+        result = compare(
             cells,
+            measures=chosen_measures(measures, typed_options(settings), KABASO_MEASURES),
             reference=reference,
             test=test,
             adjust=adjust,
@@ -84,7 +90,7 @@ def compare(
     if output is None:
         note("Give -o DIR for all the tables, the figures and a report.")
         return
-    from neurosculpt.report._report import report
+    from neurosculpt.pages import report
 
     result.save(output, figure_format=figure_format)
     report(result, output / "report.html")

@@ -18,7 +18,7 @@ def demo_command(
     ] = Path("neurosculpt-demo"),
 ) -> None:
     """Prune NEURON's own pyramidal cell as stress would, and report."""
-    from neurosculpt.report._demo import AMOUNT, check_demo_folder, run_experiment, write_outputs
+    from neurosculpt.pages import AMOUNT, check_demo_folder, run_experiment, write_outputs
 
     check_demo_folder(output)
     note(

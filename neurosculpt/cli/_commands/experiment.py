@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Mapping
+from dataclasses import make_dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,15 +17,27 @@ from neurosculpt.cli._loading import Loading, Membrane, with_loading
 from neurosculpt.cli._parallel import Mpi, Workers, executor_for
 from neurosculpt.cli._remodeling import Method
 from neurosculpt.cli._show import note, show
+from neurosculpt.studies import EDITS
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from neurosculpt.experiment._result import Experiment
+    from neurosculpt.studies import Experiment
 
 
 def _text(flag: str, metavar: str, meaning: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=meaning)
+
+
+# An option for the levels of each edit whose record has a flag.
+_OtherEdits = make_dataclass(
+    "_OtherEdits",
+    [
+        (name, Annotated[str | None, _text(f"--{name.replace('_', '-')}", "A,B", each.flag)], None)
+        for name, each in EDITS.items()
+        if each.flag
+    ],
+)
 
 
 @app.command("experiment")
@@ -44,15 +58,7 @@ def experiment_command(
     grow_levels: Annotated[
         str | None, _text("--grow-levels", "A,B", "Those of --grow, if there is a --prune too.")
     ] = None,
-    add_spines: Annotated[
-        str | None, _text("--add-spines", "A,B", "Densities of simulated spines, per µm.")
-    ] = None,
-    thin_spines: Annotated[
-        str | None, _text("--thin-spines", "A,B", "Shares of the spines to remove, as in 0,0.22.")
-    ] = None,
-    scale_diameters: Annotated[
-        str | None, _text("--scale-diameters", "A,B", "Factors, as in 1,0.78.")
-    ] = None,
+    others: _OtherEdits,  # type: ignore[valid-type]
     region: options.Region = None,
     method: Method = "sample",
     control: Annotated[
@@ -60,10 +66,9 @@ def experiment_command(
     ] = False,
     replicates: Annotated[int, typer.Option(help="Random draws of each treatment.")] = 20,
     seed: options.Seed = None,
-    measures: Annotated[
-        str | None, _text("--measures", "A,B", "Built-in names, or your own: module:function.")
-    ] = None,
-    frequencies: options.Frequencies = options.FREQUENCIES,
+    measures: options.Measures = None,
+    settings: options.Settings = None,
+    frequencies: options.Frequencies = options.USUAL_FREQUENCIES,
     waveform: options.Waveform = None,
     correction: Annotated[
         str, typer.Option(help="How spines count: auto, geometry, membrane or none.")
@@ -84,23 +89,25 @@ def experiment_command(
     stop, the same command carries on in its folder. The exit status is 1 if a variant failed.
     """
     with executor_for(mpi) as executor:
-        from neurosculpt.experiment._experiment import experiment
+        from neurosculpt.studies import USUAL_MEASURES, experiment
 
         edits = _remodelings(prune, grow, levels, grow_levels, method)
-        edits |= _others(add_spines, thin_spines, scale_diameters)
+        edits |= _others(vars(others))
         if not edits:
-            raise InputError(
-                "Name an edit: --prune, --grow, --add-spines, --thin-spines or --scale-diameters."
-            )
+            flags = ", ".join(f"--{name.replace('_', '-')}" for name in vars(others))
+            raise InputError(f"Name an edit: --prune, --grow, {flags}.")
+        typed = options.typed_options(settings)
+        for name, arguments in edits.items():
+            arguments |= {"region": region} | typed.pop(name, {})
         try:
             result = experiment(
                 cell,
-                {name: arguments | {"region": region} for name, arguments in edits.items()},
+                edits,
                 spines=loading.spines,
                 load_options=loading.arguments(membrane),
                 replicates=replicates,
                 control=control,
-                measures=measures and [name.strip() for name in measures.split(",")],
+                measures=options.chosen_measures(measures, typed, USUAL_MEASURES),
                 frequencies=options.numbers("--frequencies", frequencies),
                 waveform=waveform,
                 spine_correction=None if correction == "none" else correction,
@@ -146,38 +153,36 @@ def _remodelings(
     }
 
 
-def _others(*levels: str | None) -> dict[str, dict[str, Any]]:
-    from neurosculpt.experiment._factors import KINDS
-
+def _others(typed: Mapping[str, str | None]) -> dict[str, dict[str, Any]]:
     return {
-        name: {KINDS[name].argument: options.numbers(f"--{name.replace('_', '-')}", text)}
-        for name, text in zip(("add_spines", "thin_spines", "scale_diameters"), levels, strict=True)
-        if text is not None
+        name: {levels.argument: options.numbers(f"--{name.replace('_', '-')}", text)}
+        for name, text in typed.items()
+        if text is not None and (levels := EDITS[name].levels)
     }
 
 
 def _brief(result: Experiment) -> pd.DataFrame:
     """The effects for a terminal: of the treatments that edit, at the outermost frequencies."""
-    from neurosculpt.experiment._readouts import readable_name
+    from neurosculpt.studies import label_of
 
     rows, design = result.effects, result._design
     levels, hertz = [factor.column for factor in design.factors], rows["frequency_hz"]
     edits = (rows[levels] != [factor.kind.neutral for factor in design.factors]).any(axis=1)
     rows = rows[edits & ~hertz.between(hertz.min(), hertz.max(), inclusive="neither")]
-    rows = rows.assign(measure=list(map(readable_name, rows["measure"], rows["frequency_hz"])))
+    rows = rows.assign(measure=list(map(label_of, rows["measure"], rows["frequency_hz"])))
     values = ["mean", "change_percent", "lower_percent", "upper_percent"]
     return rows[[*["condition"] * design.control, *levels, "measure", "region", *values]]
 
 
 def _deliver(result: Experiment, output: Path | None) -> None:
-    from neurosculpt.experiment._folder import REPORT
+    from neurosculpt.studies import REPORT
 
     show(_brief(result) if sys.stdout.isatty() else result.effects)
     note(repr(result).strip("<>"))
     if output is None:
         note("Give -o DIR for every variant's results and a report.")
     else:
-        from neurosculpt.report._report import report
+        from neurosculpt.pages import report
 
         note("The results are saved. Drawing the report.")
         report(result, output / REPORT)

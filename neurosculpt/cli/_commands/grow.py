@@ -40,8 +40,7 @@ def grow_command(
     output: remodeling.Destination = None,
 ) -> None:
     """Add dendrite, shell by shell, to meet a target."""
-    from neurosculpt.sculpt._grow import grow
-    from neurosculpt.sculpt._target_sources import read_target
+    from neurosculpt.sculpt import grow, read_target
 
     plan = read_target(target, distance=distance, step=step, control=control, treated=treated)
     cell = loading.open(path)

@@ -36,8 +36,7 @@ def prune_command(
     output: remodeling.Destination = None,
 ) -> None:
     """Remove dendrite, shell by shell, to meet a target."""
-    from neurosculpt.sculpt._prune import prune
-    from neurosculpt.sculpt._target_sources import read_target
+    from neurosculpt.sculpt import prune, read_target
 
     plan = read_target(target, distance=distance, step=step, control=control, treated=treated)
     cell = loading.open(path)

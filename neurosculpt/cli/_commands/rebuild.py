@@ -20,6 +20,6 @@ def rebuild_command(
     ],
 ) -> None:
     """Save one variant of an experiment as a morphology."""
-    from neurosculpt.experiment._result import open_experiment
+    from neurosculpt.studies import open_experiment
 
     save_cell(open_experiment(folder).rebuild(variant), output)

@@ -35,11 +35,9 @@ def report_command(
 
     A cell's spines are folded into its dendrites. For groups of cells, see `compare -o`.
     """
-    from neurosculpt.experiment._folder import REPORT
-    from neurosculpt.experiment._job import noting_warnings
-    from neurosculpt.experiment._manifest import MANIFEST
-    from neurosculpt.experiment._result import open_experiment
-    from neurosculpt.report._report import write_report
+    from neurosculpt._errors import noting_warnings
+    from neurosculpt.pages import write_report
+    from neurosculpt.studies import MANIFEST, REPORT, open_experiment
 
     subject: Any
     with noting_warnings() as noted:

@@ -12,9 +12,9 @@ from neurosculpt.cli._options import CellFile, Output
 from neurosculpt.cli._show import show
 
 
-@app.command()
+@app.command("sholl")
 @with_loading
-def sholl(
+def sholl_command(
     *,
     path: CellFile,
     step: Annotated[float, typer.Option("--step", help="The thickness of a shell in µm.")] = 50,
@@ -25,7 +25,7 @@ def sholl(
     output: Output = None,
 ) -> None:
     """Length, branch points, crossings and spines by distance."""
-    from neurosculpt.morphometry import _sholl
+    from neurosculpt.anatomy import sholl
 
-    table = _sholl.sholl(loading.open(path), step, distance)
+    table = sholl(loading.open(path), step, distance)
     show(table, output, (path, loading.spines))

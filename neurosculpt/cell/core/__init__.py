@@ -1,0 +1,34 @@
+"""The `Cell`, and what it knows beside its sections."""
+
+from typing import TYPE_CHECKING
+
+from neurosculpt._lazy import export
+
+if TYPE_CHECKING:
+    from neurosculpt.cell.core._access import (
+        anatomy,
+        correction_of,
+        has_spine_sections,
+        hold_in_place,
+        input_files,
+        is_wrapped,
+        keeps_earlier_correction,
+        spine_sites,
+        start_afresh,
+        unedited_arbor,
+    )
+    from neurosculpt.cell.core._cell import Cell, editor_of, require_cell
+    from neurosculpt.cell.core._corrections import Correction, Fold, scaled
+    from neurosculpt.cell.core._ledger import Ledger, Snapshot, hang_from
+    from neurosculpt.cell.core._lifetime import free_orphans, was_left_corrected
+    from neurosculpt.cell.core._names import DENDRITE, SPINE, named_label, settle_label
+    from neurosculpt.cell.core._sites import find_site, region_of_site, soma_middle
+    from neurosculpt.cell.core._spine_table import (
+        add_placed_spines,
+        owners,
+        public_table,
+        with_regions,
+        with_spines,
+    )
+
+export(__name__)

@@ -1,0 +1,75 @@
+"""What other packages may know of a `Cell`, beyond what users see."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+
+from neurosculpt._types import HocObject
+from neurosculpt.arbor import Arbor
+from neurosculpt.cell.core._cell import Cell, require_cell
+from neurosculpt.cell.core._corrections import Correction
+from neurosculpt.cell.core._lifetime import was_left_corrected
+from neurosculpt.cell.core._spine_table import public_table
+
+
+def anatomy(cell: Cell) -> tuple[Arbor, pd.DataFrame]:
+    """`cell.arbor` and `cell.spines` from one reading of the sections, which is the slow part."""
+    ledger = require_cell(cell)._ledger
+    snapshot = ledger.read()
+    return snapshot.arbor, public_table(ledger, snapshot)
+
+
+def input_files(cell: Cell) -> tuple[Path, ...]:
+    """The files that the cell was read from, which no output may replace."""
+    return cell._inputs
+
+
+def is_wrapped(cell: Cell) -> bool:
+    """Whether the sections are the user's own model."""
+    return cell._wrapped
+
+
+def correction_of(cell: Cell) -> Correction | None:
+    """How the cell accounts for its spines."""
+    return cell._ledger.correction
+
+
+def has_spine_sections(cell: Cell) -> bool:
+    """Whether any spine is built as sections, by the user or by `build_spines`."""
+    return bool(cell._ledger.spine_sections)
+
+
+def keeps_earlier_correction(cell: Cell) -> bool:
+    """Whether a `Cell` that is gone has folded spines into this model."""
+    return was_left_corrected(cell._ledger.anchor)
+
+
+def unedited_arbor(cell: Cell) -> Arbor:
+    """The anatomy before the first edit of the history."""
+    return cell._first_arbor if cell.history and cell._first_arbor else cell.arbor
+
+
+def start_afresh(cell: Cell) -> None:
+    """Make the cell as it is now the unedited one."""
+    cell.commit()
+    cell._committed.clear()
+
+
+def hold_in_place(cell: Cell) -> None:
+    """Keep Shape plots from moving any of the sections."""
+    cell._ledger.pins_all = True
+    cell._ledger.pin()
+
+
+def spine_sites(cell: Cell, spine_ids: Iterable[int]) -> list[HocObject]:
+    """Where a synapse on each spine belongs: on its head if it has one, else on the shaft."""
+    snapshot, built = cell._ledger.read(), cell._ledger.spine_sections
+    sections = dict(zip(snapshot.arbor.names, snapshot.sections, strict=True))
+    spines = public_table(cell._ledger, snapshot).set_index("spine_id").loc[list(spine_ids)]
+    return [
+        built[spine][-1](0.5) if spine in built else sections[name](x)
+        for spine, name, x in zip(spines.index, spines["section"], spines["x"], strict=True)
+    ]

@@ -1,0 +1,206 @@
+"""A neuron as live NEURON sections."""
+
+from __future__ import annotations
+
+import weakref
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from neurosculpt._errors import InputError, counted
+from neurosculpt._types import FilePath, Section
+from neurosculpt.arbor import Arbor, on_branches, short_name
+from neurosculpt.cell.core._ledger import Ledger
+from neurosculpt.cell.core._lifetime import parked_sections, release
+from neurosculpt.cell.core._spine_table import public_table
+from neurosculpt.cell.live import Edit, Journal, delete, pointers_into, uninterrupted
+from neurosculpt.io import check_not_input
+
+_living: weakref.WeakSet[Cell] = weakref.WeakSet()
+
+
+class Cell:
+    """A neuron whose live NEURON sections can be edited and measured.
+
+    Get one from `load`, `wrap` or `example`. The sections are the cell: change them as you would
+    in any model, and `arbor` and the measures follow.
+    """
+
+    def __init__(
+        self, ledger: Ledger, name: str, *, wrapped: bool, inputs: Iterable[FilePath] = ()
+    ) -> None:
+        self.name = name
+        self._ledger, self._wrapped = ledger, wrapped
+        self._inputs = tuple(Path(path).absolute() for path in inputs)
+        self._committed: list[Edit] = []
+        self._edits: list[tuple[Edit, Journal]] = []
+        self._trials: list[int] = []
+        self._first_arbor: Arbor | None = None
+        _living.add(self)
+        weakref.finalize(self, release, ledger, self._edits, wrapped).atexit = False
+
+    def __repr__(self) -> str:
+        arbor = self.arbor
+        parts = [
+            f"{arbor.length[arbor.region == region].sum():,.0f} µm {region}"
+            for region in arbor.regions
+        ]
+        spines = self.spines
+        simulated = int(spines["simulated"].eq(True).sum()) if "simulated" in spines else 0
+        parts.append(
+            counted(len(spines), "spine") + f" ({simulated:,} simulated)" * (simulated > 0)
+        )
+        parts += [f"spine correction: {self.spine_correction}"] * bool(self.spine_correction)
+        parts += [counted(len(self.history), "edit")] * bool(self.history)
+        return f"<Cell {self.name}: {', '.join(parts)}>"
+
+    def __reduce__(self) -> Any:
+        raise InputError(
+            "A Cell cannot be copied or pickled, because NEURON's sections cannot. "
+            "Use cell.trial() to try edits, or load or build the cell again."
+        )
+
+    @property
+    def all(self) -> list[Section]:
+        """The live sections in the order of `arbor`, without those of explicit spines."""
+        return list(self._ledger.read().sections)
+
+    @property
+    def soma(self) -> list[Section]:
+        """The somatic sections."""
+        return self._sections("soma")
+
+    @property
+    def apic(self) -> list[Section]:
+        """The apical sections."""
+        return self._sections("apical")
+
+    @property
+    def dend(self) -> list[Section]:
+        """The basal sections."""
+        return self._sections("basal")
+
+    @property
+    def axon(self) -> list[Section]:
+        """The axonal sections."""
+        return self._sections("axon")
+
+    @property
+    def arbor(self) -> Arbor:
+        """The present anatomy as read-only arrays. Spine correction does not show in it."""
+        return self._ledger.read().arbor
+
+    @property
+    def spines(self) -> pd.DataFrame:
+        """A row for each spine. It is a copy: changing it does not change the cell."""
+        return public_table(self._ledger, self._ledger.read())
+
+    @property
+    def history(self) -> list[Edit]:
+        """The edits that stand, oldest first."""
+        return [*self._committed, *(edit for edit, _ in self._edits)]
+
+    @property
+    def spine_correction(self) -> str | None:
+        """How the model accounts for the spines: "geometry", "membrane", "explicit" or None."""
+        return self._ledger.correction.method if self._ledger.correction else None
+
+    @property
+    def source(self) -> Path | None:
+        """The file that the cell was loaded from, if any."""
+        return self._inputs[0] if self._inputs and not self._wrapped else None
+
+    def section(self, name: str) -> Section:
+        """The live section with a name from a table. The cell's own name may be left off."""
+        sections, names = self._ledger.members()
+        found = dict(zip(names, sections, strict=True))
+        for section in self._ledger.anchor.wholetree() if name not in found else ():
+            found.setdefault(section.name(), section)
+        matches = [name] if name in found else [full for full in found if short_name(full) == name]
+        if len(matches) != 1:
+            raise InputError(
+                f"{self.name} has {'several sections' if matches else 'no section'} named "
+                f"{name!r}; its sections have names such as {names[-1]!r}."
+            )
+        return found[matches[0]]
+
+    def undo(self) -> Edit:
+        """Take back the last edit, and return its entry of the history."""
+        if self._trials and len(self._edits) <= self._trials[-1]:
+            raise InputError("This trial has no edit to undo; earlier ones can be undone after it.")
+        if not self._edits:
+            reason = "its edits are committed" if self._committed else "it has not been edited"
+            raise InputError(f"{self.name} has nothing to undo: {reason}.")
+        with uninterrupted():
+            edit, journal = self._edits.pop()
+            journal.undo()
+        return edit
+
+    @contextmanager
+    def trial(self) -> Iterator[Cell]:
+        """A block whose edits are all undone when it ends, also by an error."""
+        depth = len(self._edits)
+        self._trials.append(depth)
+        try:
+            yield self
+        finally:
+            with uninterrupted():
+                while len(self._edits) > depth:
+                    self._edits.pop()[1].undo()
+                self._trials.pop()
+
+    def commit(self) -> None:
+        """Delete lost sections for good, so that NEURON stops simulating them. It ends undo."""
+        if self._trials:
+            raise InputError("commit() cannot be undone, so it cannot be part of a trial.")
+        parked = parked_sections(self._edits)
+        if pointers := pointers_into(parked):
+            raise InputError(
+                f"Lost sections are watched by {counted(len(pointers), 'POINTER')}, such as "
+                f"{pointers[0]}, and deleting them would crash NEURON. Point each elsewhere, or "
+                "remove its mechanism, before commit()."
+            )
+        with uninterrupted():
+            delete(parked)
+            self._committed = self.history
+            self._edits.clear()
+            self._ledger.forget_deleted()
+
+    def save(self, path: FilePath, spines: FilePath | None = None) -> None:
+        """Write the anatomy as SWC, ASC or H5, by the suffix, and the spines as CSV to `spines`."""
+        from neurosculpt.io import write_morphology, write_spines
+
+        arbor = self.arbor
+        if spines is not None:
+            check_not_input(spines, self._inputs)
+            if Path(spines).absolute() == Path(path).absolute():
+                raise InputError(
+                    f"{path} cannot hold both the cell and its spines; name two files."
+                )
+        write_morphology(arbor, path, inputs=self._inputs)
+        if spines is not None:
+            table = self.spines
+            places = on_branches(arbor, table["branch"], table["branch_position_um"])
+            write_spines(places, table, spines, inputs=self._inputs)
+
+    def _sections(self, region: str) -> list[Section]:
+        return self._ledger.members(region)[0]
+
+
+def editor_of(sections: Iterable[Section]) -> Cell | None:
+    """The Cell, if any, whose undoable edits or spine correction stand on these sections."""
+    busy = {cell._ledger.anchor: cell for cell in _living if cell._edits or cell._ledger.folds}
+    return next((busy[section] for section in sections if section in busy), None)
+
+
+def require_cell(cell: Any) -> Cell:
+    """`cell`, if it is one."""
+    if not isinstance(cell, Cell):
+        raise InputError(
+            f"Expected a Cell, not {type(cell).__name__}; get one from ns.load(path), "
+            "ns.wrap(model) or ns.example()."
+        )
+    return cell

@@ -1,0 +1,12 @@
+"""The one way to change a cell."""
+
+from typing import TYPE_CHECKING
+
+from neurosculpt._lazy import export
+
+if TYPE_CHECKING:
+    from neurosculpt.cell.editing._cutting import Loss
+    from neurosculpt.cell.editing._editor import Editor, one_edit
+    from neurosculpt.cell.editing._fold import LEAKS, leak
+
+export(__name__)

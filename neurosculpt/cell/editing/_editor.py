@@ -1,0 +1,186 @@
+"""The one way to change a cell: an edit that is made whole or not at all, and can be undone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from neurosculpt._errors import InputError, counted, warn
+from neurosculpt._types import Floats, Ints, Section
+from neurosculpt.arbor import Arbor, Cuts, Places, Shoot, kept_shares, protected_lengths
+from neurosculpt.cell.core import (
+    Cell,
+    Correction,
+    Ledger,
+    Snapshot,
+    editor_of,
+    owners,
+    public_table,
+    require_cell,
+    with_regions,
+    with_spines,
+)
+from neurosculpt.cell.editing._cutting import ROUNDING, Loss, Surgery
+from neurosculpt.cell.editing._fold import fold, unfold
+from neurosculpt.cell.editing._sprouting import build_spine_sections, grow_shoots
+from neurosculpt.cell.live import Edit, Journal, exists, reshape
+
+
+@contextmanager
+def one_edit(
+    cell: Cell, name: str, arguments: Mapping[str, Any], seed: int | None = None
+) -> Iterator[Editor]:
+    """One entry of `cell.history`. Inside, the sections have their anatomy, with no correction."""
+    ledger, journal = require_cell(cell)._ledger, Journal()
+    depth = len(cell._edits)
+    if editor_of(ledger.members()[0]) not in (None, cell):
+        raise InputError(
+            f"Another Cell has edits standing on {cell.name}, and its undo would damage the "
+            "model. Edit through that Cell, or undo its edits first."
+        )
+    try:
+        with ledger.shapes.during(journal):
+            journal.on_undo(ledger.pin)
+            journal.on_undo(ledger.expect, ledger.last)
+            unfold(journal, ledger)
+            editor = Editor(journal, ledger)
+            if not cell.history:
+                cell._first_arbor = editor.arbor
+            yield editor
+            if ledger.correction is not None and ledger.correction.method == "explicit":
+                build_spine_sections(journal, ledger, ledger.correction.area)
+            elif ledger.correction is not None:
+                fold(journal, ledger, ledger.correction)
+            ledger.pin()
+        cell._edits.append((Edit(name, dict(arguments), seed), journal))
+    except BaseException:
+        del cell._edits[depth:]
+        journal.undo()
+        raise
+
+
+class Editor:
+    """The changes that an edit is made of. Section indices refer to the present `arbor`."""
+
+    def __init__(self, journal: Journal, ledger: Ledger) -> None:
+        self._journal, self._ledger = journal, ledger
+        self._read: Snapshot | None = None
+
+    @property
+    def arbor(self) -> Arbor:
+        return self._snapshot.arbor
+
+    @property
+    def spines(self) -> pd.DataFrame:
+        return public_table(self._ledger, self._snapshot)
+
+    def foldable_spines(self) -> tuple[pd.DataFrame, list[Section]]:
+        """The spines that are not sections of the user's own, and the sections that bear them."""
+        ledger, ours = self._ledger, set(self._ledger.created)
+        spines, section = with_regions(ledger, self._snapshot)
+        own = [spine for spine, parts in ledger.spine_sections.items() if parts[0] not in ours]
+        if own:
+            chosen = ~spines["spine_id"].isin(own).to_numpy()
+            spines, section = spines[chosen], section[chosen]
+        return spines, [self._snapshot.sections[index] for index in np.unique(section)]
+
+    def cut(self, cuts: Cuts) -> Loss:
+        """Remove dendrite, with its spines, and silence its synapses."""
+        snapshot, arbor = self._snapshot, self.arbor
+        protected = protected_lengths(arbor)[cuts.branch]
+        if ((cuts.position < protected - 1e-9) & (protected > 0)).any():
+            raise InputError("A cut would part the axon from the soma; spare the dendrite between.")
+        shares = kept_shares(arbor, cuts)
+        others = [each for each in self._ledger.anchor.wholetree() if each not in snapshot.index]
+        self._read = None
+        surgery = Surgery(self._journal, self._ledger)
+        surgery.cut(snapshot, shares)
+        spines = self._cut_spines(snapshot, shares, surgery)
+        kept: dict[str | int, tuple[float, bool]] = {}
+        for section in others:
+            kept[section.name()] = kept[hash(section)] = surgery.kept.get(section, 1.0), False
+        for section, index in snapshot.index.items():
+            fate = float(shares[index]), bool(arbor.backwards[index])
+            kept[arbor.names[index]] = kept[hash(section)] = fate
+        return Loss(surgery.finish(), spines, kept)
+
+    def grow(self, shoots: Sequence[Shoot]) -> Ints:
+        """Add sections. Returns their indices in the new arbor."""
+        self._read = None
+        new = grow_shoots(self._journal, self._ledger, shoots)
+        return np.array([self._snapshot.index[section] for section in new], dtype=np.int64)
+
+    def scale_diameters(self, factors: Floats) -> None:
+        """Multiply the diameter at each of the arbor's points by its factor."""
+        snapshot, self._read = self._snapshot, None
+        for index, own in enumerate(np.split(factors, snapshot.arbor.offsets[1:-1])):
+            if (own != 1).any():
+                rows = snapshot.shapes[index]
+                new = rows.copy()
+                new[:, 3] *= (own[::-1] if snapshot.links[index].flipped else own)[: len(rows)]
+                reshape(self._journal, snapshot.sections[index], rows, new)
+
+    def add_spines(self, places: Places, columns: pd.DataFrame | None = None) -> None:
+        """Add a spine at each place, with a row of `columns` each."""
+        ledger = self._ledger
+        columns = pd.DataFrame(index=range(len(places))) if columns is None else columns
+        table = with_spines(ledger, self._snapshot.sections, places.section, places.x, columns)
+        self._journal.assign(ledger, "spines", table)
+        self._journal.assign(ledger, "next_spine_id", ledger.next_spine_id + len(places))
+
+    def remove_spines(self, spine_ids: ArrayLike) -> None:
+        """Remove spines. Those built as sections are parked, and their synapses fall silent."""
+        gone = self._ledger.spines["spine_id"].isin(np.asarray(spine_ids))
+        self._remove_spine_sections(self._ledger.spines.loc[gone, "spine_id"].tolist())
+        self._journal.assign(self._ledger, "spines", self._ledger.spines[~gone])
+
+    def set_correction(self, correction: Correction) -> None:
+        """Account for the spines in this way from now on, in place of any earlier way."""
+        ledger = self._ledger
+        if ledger.correction != correction:
+            ours = set(ledger.created)
+            built = [spine for spine, parts in ledger.spine_sections.items() if parts[0] in ours]
+            self._remove_spine_sections(built)
+        self._journal.assign(ledger, "correction", correction)
+
+    @property
+    def _snapshot(self) -> Snapshot:
+        if self._read is None:
+            self._read = self._ledger.read()
+        return self._read
+
+    def _cut_spines(self, snapshot: Snapshot, shares: Floats, surgery: Surgery) -> int:
+        """Drop the spines beyond the cuts and move the others' x. Returns how many went."""
+        spines = self._ledger.spines
+        section = owners(spines, snapshot)
+        x, kept, backwards = (
+            spines["x"].to_numpy(),
+            shares[section],
+            snapshot.arbor.backwards[section],
+        )
+        share = np.where(backwards, 1 - x, x)
+        gone = (section >= 0) & ((kept == 0) | (share > kept + ROUNDING))
+        share = np.minimum(share / np.where(kept > 0, kept, 1), 1)
+        moved = np.where((section < 0) | (kept == 1), x, np.where(backwards, 1 - share, share))
+        self._journal.assign(self._ledger, "spines", spines.assign(x=moved)[~gone])
+        self._park_spines(spines["spine_id"].to_numpy()[gone].tolist(), surgery)
+        return int(gone.sum())
+
+    def _remove_spine_sections(self, spine_ids: list[int]) -> None:
+        surgery = Surgery(self._journal, self._ledger)
+        self._park_spines(spine_ids, surgery)
+        if silenced := len(surgery.finish()):
+            warn(f"{counted(silenced, 'synapse')} on removed spine sections fell silent.")
+
+    def _park_spines(self, spine_ids: list[int], surgery: Surgery) -> None:
+        remaining = dict(self._ledger.spine_sections)
+        for spine in spine_ids:
+            neck = remaining.pop(spine, (None,))[0]
+            if neck is not None and neck not in surgery.kept and exists(neck) and neck.parentseg():
+                surgery.park(neck)
+        self._journal.assign(self._ledger, "spine_sections", remaining)

@@ -1,0 +1,11 @@
+"""K functions on the tree (Jammalamadaka et al. 2013)."""
+
+from typing import TYPE_CHECKING
+
+from neurosculpt._lazy import export
+
+if TYPE_CHECKING:
+    from neurosculpt.clustering.k._figures import k_figures
+    from neurosculpt.clustering.k._k_function import KFunction, k_function
+
+export(__name__)

@@ -1,1 +1,0 @@
-"""Sweeps, workers, group statistics and cluster gain."""

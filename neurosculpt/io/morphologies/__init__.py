@@ -1,0 +1,19 @@
+"""Tracings and their spines: a module for each format, and the repairs that all share."""
+
+from typing import TYPE_CHECKING
+
+from neurosculpt._lazy import export
+
+if TYPE_CHECKING:
+    from neurosculpt.io.morphologies._contents import Morphology
+    from neurosculpt.io.morphologies._inspection import Inspection, inspect, inspection_table
+    from neurosculpt.io.morphologies._morphology import (
+        HOC_SUFFIXES,
+        MORPHOLOGY_SUFFIXES,
+        is_morphology,
+        read_morphology,
+        write_morphology,
+    )
+    from neurosculpt.io.morphologies._spines import place_spines, write_spines
+
+export(__name__)

@@ -1,1 +1,0 @@
-"""Totals, Sholl analysis and scaling exponents."""

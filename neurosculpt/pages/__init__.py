@@ -1,0 +1,11 @@
+"""The HTML reports, and the demo."""
+
+from typing import TYPE_CHECKING
+
+from neurosculpt._lazy import export
+
+if TYPE_CHECKING:
+    from neurosculpt.pages._demo import AMOUNT, check_demo_folder, run_experiment, write_outputs
+    from neurosculpt.pages._report import report, write_report
+
+export(__name__)

@@ -1,1 +1,0 @@
-"""Figures, each drawn on a given matplotlib axis."""

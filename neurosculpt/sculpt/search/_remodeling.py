@@ -1,0 +1,162 @@
+"""What a pruning or a growth was asked to do, and what it did."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from neurosculpt._checks import choice
+from neurosculpt._errors import counted, warn
+from neurosculpt._types import Section
+from neurosculpt.arbor import Arbor
+from neurosculpt.sculpt.targets import Contents, Shells
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from neurosculpt.cell import Loss
+
+# A miss is large above this share of the wanted length, or of the wanted branch points. The best
+# possible prunings of a real cell miss a quarter of the branch points that sampled targets want.
+_LARGE_LENGTH_MISS = 0.10
+_LARGE_BRANCH_POINT_MISS = 0.5
+_FEW_BRANCH_POINTS = 3
+_SHELLS_NAMED = 4
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Remodeling:
+    """The outcome of `prune` or `grow`, measured on the edited sections.
+
+    `table` gives, for each shell, the length and branch points that it held before, was wanted to
+    hold afterwards, and holds now (achieved). `before` and `after` are the two anatomies.
+    """
+
+    table: pd.DataFrame
+    distance: str
+    seed: int
+    before: Arbor
+    after: Arbor
+    _loss: Loss | None = None
+
+    def __repr__(self) -> str:
+        return f"<Remodeling: {self._summary}>"
+
+    @property
+    def length_change(self) -> float:
+        """The change of the whole cell's dendritic length, where -0.3 means 30% less."""
+        return self._total("length_achieved_um") / self._total("length_before_um") - 1
+
+    @property
+    def length_miss(self) -> float:
+        """Σ|achieved − wanted| over the shells, as a share of the length to remove or add.
+
+        It is 0 if no change of length was wanted and none was made.
+        """
+        wanted = float(
+            (self.table["length_wanted_um"] - self.table["length_before_um"]).abs().sum()
+        )
+        missed = float(self._length_errors.abs().sum())
+        if wanted > 0:
+            return missed / wanted
+        return 0.0 if missed < 0.01 else np.inf
+
+    @property
+    def branch_point_miss(self) -> int:
+        """Σ|achieved − wanted| over the shells for which the target gives branch points."""
+        return int(self._branch_point_errors.abs().sum())
+
+    @property
+    def lost_spines(self) -> int:
+        """How many spines went with their dendrite."""
+        return 0 if self._loss is None else self._loss.spines
+
+    @property
+    def lost_synapses(self) -> pd.DataFrame:
+        """The synapses that lost their dendrite, and are silent until the edit is undone."""
+        if self._loss is None:
+            return pd.DataFrame(columns=["synapse", "section", "x"])
+        return self._loss.synapses
+
+    def locate(self, section: Section, x: float) -> tuple[Section, float] | None:
+        """Where a place from before the edit is now, as a section and x; None if it is gone."""
+        return (section, x) if self._loss is None else self._loss.locate(section, x)
+
+    def plot(self, ax: Axes | None = None, *, kind: str = "length", view: str = "xy") -> Axes:
+        """Draw `kind="length"` (the default) or `"branch_points"` by shell, or the `"cell"`."""
+        from neurosculpt.drawing import draw_change
+        from neurosculpt.sculpt.search._figures import plot_shells
+
+        if choice("kind", kind, ("length", "branch_points", "cell")) == "cell":
+            return draw_change(self.before, self.after, ax, view)
+        return plot_shells(self.table, self.distance, kind, self.length_change > 0, ax)
+
+    @property
+    def _summary(self) -> str:
+        length = [self._total(f"length_{when}_um") for when in ("before", "achieved")]
+        forks = [self._total(f"branch_points_{when}") for when in ("before", "achieved")]
+        return (
+            f"{length[0]:,.0f} to {length[1]:,.0f} µm ({self.length_change:+.1%}) and "
+            f"{forks[0]:,.0f} to {forks[1]:,.0f} branch points; missed by {self.length_miss:.1%} "
+            f"and {counted(self.branch_point_miss, 'branch point')}; seed {self.seed}"
+        )
+
+    def _total(self, column: str) -> float:
+        return float(self.table[column].sum())
+
+    @property
+    def _length_errors(self) -> pd.Series:
+        return self.table["length_achieved_um"] - self.table["length_wanted_um"]
+
+    @property
+    def _branch_point_errors(self) -> pd.Series:
+        return self.table["branch_points_achieved"] - self.table["branch_points_wanted"]
+
+
+def shell_table(
+    shells: Shells, before: Contents, change: Contents, sign: int, after: Arbor
+) -> pd.DataFrame:
+    """`Remodeling.table` for a wanted `change` that adds (`sign` 1) or removes (-1)."""
+    achieved = shells.contents(after)
+    return pd.DataFrame(
+        {
+            "region": shells.region,
+            "r_inner_um": shells.inner,
+            "r_outer_um": shells.outer,
+            "length_before_um": before.length,
+            "length_wanted_um": before.length + sign * change.length,
+            "length_achieved_um": achieved.length,
+            "branch_points_before": before.branch_points.astype(np.int64),
+            "branch_points_wanted": before.branch_points + sign * np.round(change.branch_points),
+            "branch_points_achieved": achieved.branch_points.astype(np.int64),
+        }
+    )
+
+
+def warn_of_large_miss(result: Remodeling, reason: str) -> None:
+    """Name the shells that are furthest off, if the miss is large."""
+    table = result.table
+    wanted = (table["branch_points_wanted"] - table["branch_points_before"]).abs().sum()
+    misses = []
+    if result.length_miss > _LARGE_LENGTH_MISS and result._length_errors.abs().sum() > 0.01:
+        size = f"{result._length_errors.abs().sum():,.4g} µm"
+        if np.isfinite(result.length_miss):
+            size = f"{result.length_miss:.0%} of the length wanted"
+        misses.append(f"{size}, most in {_worst(table, result._length_errors, '{:+,.1f} µm')}")
+    if result.branch_point_miss > max(_FEW_BRANCH_POINTS, _LARGE_BRANCH_POINT_MISS * wanted):
+        size = counted(result.branch_point_miss, "branch point")
+        misses.append(f"{size}, most in {_worst(table, result._branch_point_errors, '{:+.0f}')}")
+    if misses:
+        warn(f"The target was missed by {'; and by '.join(misses)}. {reason}")
+
+
+def _worst(table: pd.DataFrame, errors: pd.Series, style: str) -> str:
+    size = errors.abs()
+    worst = table.loc[size[size >= 0.1 * size.max()].nlargest(_SHELLS_NAMED).index]
+    return ", ".join(
+        f"{row.region} {row.r_inner_um:g}–{row.r_outer_um:g} µm ({style.format(errors[row.Index])})"
+        for row in worst.itertuples()
+    )

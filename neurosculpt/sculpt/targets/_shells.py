@@ -1,0 +1,69 @@
+"""A target's shells on one cell, and what they hold."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from neurosculpt._types import Floats, Ints, Strings
+from neurosculpt.arbor import Arbor, Pieces, branch_ends, cut_into_shells, shell_of
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """Length in µm and branch points, per shell: held by a tree, or to be taken or added."""
+
+    length: Floats
+    branch_points: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Shells:
+    """Shells, region by region and outwards from 0 without gaps. Regions may differ in bounds.
+
+    Whatever lies beyond a region's last shell counts towards that shell.
+    """
+
+    region: Strings
+    inner: Floats
+    outer: Floats
+    distance: str
+
+    def __len__(self) -> int:
+        return len(self.region)
+
+    def cut(self, arbor: Arbor) -> Pieces:
+        """The dendrites in pieces, whose `shell` indexes these shells."""
+        pieces = cut_into_shells(arbor, self._bounds, self.distance)
+        shell = self._index(arbor.edges.region[pieces.edge], pieces.shell)
+        return Pieces(pieces.edge, pieces.start, pieces.stop, shell)
+
+    def of_branch_ends(self, arbor: Arbor) -> Ints:
+        """The shell in which each branch ends."""
+        ends = branch_ends(arbor)
+        return self._index(ends.region, shell_of(ends, self._bounds, self.distance))
+
+    def contents(self, arbor: Arbor) -> Contents:
+        """The Sholl analysis of an arbor."""
+        if not arbor.regions:
+            return Contents(np.zeros(len(self)), np.zeros(len(self)))
+        pieces = self.cut(arbor)
+        forks = self.of_branch_ends(arbor)[arbor.branches.children > 1]
+        return Contents(
+            np.bincount(pieces.shell, pieces.stop - pieces.start, len(self)).astype(np.float64),
+            np.bincount(forks, minlength=len(self)).astype(np.float64),
+        )
+
+    @property
+    def _bounds(self) -> Floats:
+        return np.unique(self.inner)
+
+    def _index(self, region: Strings, bound: Ints) -> Ints:
+        index = np.zeros(len(region), dtype=np.int64)
+        for name in np.unique(self.region):
+            own = np.flatnonzero(self.region == name)
+            of_bound = own[np.searchsorted(self.inner[own], self._bounds, side="right") - 1]
+            inside = region == name
+            index[inside] = of_bound[bound[inside]]
+        return index

@@ -1,0 +1,95 @@
+"""What the catalogue knows of an edit, and of an analysis."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from types import ModuleType
+from typing import Any, NamedTuple
+
+from neurosculpt._errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class _Record:
+    """The public function `name`, whose first argument is the cell, in the package `home`.
+
+    `methods` tells of it in a report. The function is imported only when it is needed.
+    """
+
+    home: ModuleType
+    name: str
+    methods: str
+
+    @property
+    def function(self) -> Callable[..., Any]:
+        return getattr(self.home, self.name)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Its other arguments with their defaults; one that has none has `inspect`'s `empty`."""
+        parameters = list(inspect.signature(self.function).parameters.values())[1:]
+        return {each.name: each.default for each in parameters}
+
+    def check(self, what: str, given: Mapping[str, Any]) -> None:
+        """Refuse arguments that the function does not take, or that lack one which it needs."""
+        options = self.options
+        for name in given.keys() - options:
+            raise InputError(f"{what} has {name!r}, but {self.name} takes {', '.join(options)}.")
+        for name in options.keys() - given.keys():
+            if options[name] is inspect.Parameter.empty:
+                raise InputError(f"{what} lacks {name!r}, which {self.name} needs; give it.")
+
+
+class Levels(NamedTuple):
+    """The `argument` that holds an edit's dose, its range, and the level that changes nothing.
+
+    `label` names it on an axis, and `phrase` takes a level and a place. If they hold a per cent
+    sign, they show 100 times the level.
+    """
+
+    argument: str
+    limits: tuple[float, float]
+    neutral: float
+    label: str
+    phrase: str
+
+
+@dataclass(frozen=True, eq=False)
+class EditRecord(_Record):
+    """An edit. `hoc` lists its arguments in HOC's order.
+
+    With `levels` it can be a factor of an experiment, and with `flag` (the help text) an option of
+    the command. One that `sets_up` describes the model, and is not something that befalls the cell.
+    """
+
+    noun: str
+    hoc: str
+    levels: Levels | None = None
+    flag: str = ""
+    sets_up: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class AnalysisRecord(_Record):
+    """An analysis, with the label and unit of each of its `measures`.
+
+    Its result is a number, a table, or has a `summary`; or `table` makes one of it. The table has
+    a column for each measure, and a row for each region and each value on the `axis`. Without a
+    column of regions, its numbers belong to `region`.
+
+    `family` groups it in a comparison. A region that is lost has 0 of the `totals`. The `extra`
+    measures are left out of standard tables. `files` reads the options that are tables. `hoc` gives
+    each of its HOC calls the measure that it returns, and its arguments in their order.
+    """
+
+    family: str
+    measures: Mapping[str, str]
+    hoc: Mapping[str, str] = field(default_factory=dict)
+    axis: str | None = None
+    region: str | None = None
+    table: Callable[[Any], Any] | None = None
+    totals: tuple[str, ...] = ()
+    extra: tuple[str, ...] = ()
+    files: Mapping[str, Callable[[Any], Any]] = field(default_factory=dict)
