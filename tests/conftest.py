@@ -35,3 +35,13 @@ def compiler():
     """For tests of the synapse, which alone needs one."""
     if not all(map(shutil.which, ("c++", "make", "perl"))):
         pytest.skip("compiling the synapse needs a C++ compiler, make and perl")
+
+
+@pytest.fixture(scope="session")
+def example_files(tmp_path_factory):
+    """A folder with the example cell as cell.swc and cell-spines.csv."""
+    import neurosculpt as ns
+
+    folder = tmp_path_factory.mktemp("example")
+    ns.example().save(folder / "cell.swc", folder / "cell-spines.csv")
+    return folder

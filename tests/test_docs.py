@@ -44,18 +44,11 @@ def name(page):
     return page.relative_to(ROOT).with_suffix("").as_posix().removeprefix("docs/")
 
 
-@pytest.fixture(scope="session")
-def files(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("example")
-    ns.example().save(folder / "cell.swc", folder / "cell-spines.csv")
-    return folder
-
-
 @pytest.mark.parametrize("page", [page for page in PAGES if script(page)], ids=name)
-def test_every_code_block_runs(page, files, tmp_path, request):
+def test_every_code_block_runs(page, example_files, tmp_path, request):
     if "cluster_gain(" in script(page):
         request.getfixturevalue("compiler")
-    shutil.copytree(files, tmp_path, dirs_exist_ok=True)
+    shutil.copytree(example_files, tmp_path, dirs_exist_ok=True)
     (tmp_path / "page.py").write_text(f"{PRELUDE}{script(page)}\nprint('end')", encoding="utf-8")
     assert run_python("page.py", cwd=tmp_path).endswith("end\n")
 

@@ -19,15 +19,31 @@ from neurosculpt.cell import Cell, anatomy
 
 
 def sholl(cell: Cell, step: float = 50, distance: str = "radial") -> pd.DataFrame:
-    """The anatomy in shells `step` µm thick: one row for each region and shell, out to its last.
+    """Sholl analysis: what the dendrites hold at each distance from the soma.
 
-    `distance` is "radial", from the soma's centre, or "path", along the dendrites from each stem's
-    first point (Kabaso et al. 2009, Figs. 1 and 2).
+    Parameters
+    ----------
+    cell : Cell
+        The cell to measure.
+    step : float
+        The thickness of a shell, in µm.
+    distance : {"radial", "path"}
+        Radial distance is measured from the soma's centre. Path distance runs along the dendrites
+        from each stem's first point, as in Kabaso et al. 2009.
 
-    `length_um`, `branch_points` and `spines` are what lies from `r_inner_um` up to `r_outer_um`.
-    `crossings` counts the dendrites that cross `r_outer_um`, in either direction;
-    `cross_section_um2` is the sum of their πd²/4 there, and `mean_diameter_um` the mean of their
-    d, or NaN if there are none.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `region` and shell. `length_um`, `branch_points` and `spines` are what lies
+        from `r_inner_um` up to `r_outer_um`. `crossings` counts the dendrites that cross
+        `r_outer_um` in either direction, `cross_section_um2` is the sum of their πd²/4 there, and
+        `mean_diameter_um` is the mean of their d, or NaN if there are none.
+
+    Examples
+    --------
+    >>> table = ns.sholl(ns.example(), step=100)
+    >>> table.query("region == 'basal'")["crossings"].tolist()
+    [17, 4, 1, 0]
     """
     arbor, spines = anatomy(cell)
     regions = chosen_regions(arbor, None)

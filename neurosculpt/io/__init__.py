@@ -25,8 +25,8 @@ if TYPE_CHECKING:
         is_morphology,
         place_spines,
         read_morphology,
+        write_cell,
         write_morphology,
-        write_spines,
     )
     from neurosculpt.io.tables import (
         CELL_COLUMNS,

@@ -12,12 +12,12 @@ import pandas as pd
 
 from neurosculpt._errors import InputError, counted
 from neurosculpt._types import FilePath, Section
-from neurosculpt.arbor import Arbor, on_branches, short_name
+from neurosculpt.arbor import Arbor, short_name
 from neurosculpt.cell.core._ledger import Ledger
 from neurosculpt.cell.core._lifetime import parked_sections, release
 from neurosculpt.cell.core._spine_table import public_table
 from neurosculpt.cell.live import Edit, Journal, delete, pointers_into, uninterrupted
-from neurosculpt.io import check_not_input
+from neurosculpt.io import write_cell
 
 _living: weakref.WeakSet[Cell] = weakref.WeakSet()
 
@@ -171,20 +171,7 @@ class Cell:
 
     def save(self, path: FilePath, spines: FilePath | None = None) -> None:
         """Write the anatomy as SWC, ASC or H5, by the suffix, and the spines as CSV to `spines`."""
-        from neurosculpt.io import write_morphology, write_spines
-
-        arbor = self.arbor
-        if spines is not None:
-            check_not_input(spines, self._inputs)
-            if Path(spines).absolute() == Path(path).absolute():
-                raise InputError(
-                    f"{path} cannot hold both the cell and its spines; name two files."
-                )
-        write_morphology(arbor, path, inputs=self._inputs)
-        if spines is not None:
-            table = self.spines
-            places = on_branches(arbor, table["branch"], table["branch_position_um"])
-            write_spines(places, table, spines, inputs=self._inputs)
+        write_cell(self.arbor, self.spines, path, spines, self._inputs)
 
     def _sections(self, region: str) -> list[Section]:
         return self._ledger.members(region)[0]

@@ -12,8 +12,9 @@ if TYPE_CHECKING:
         MORPHOLOGY_SUFFIXES,
         is_morphology,
         read_morphology,
+        write_cell,
         write_morphology,
     )
-    from neurosculpt.io.morphologies._spines import place_spines, write_spines
+    from neurosculpt.io.morphologies._spines import place_spines
 
 export(__name__)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,8 +13,8 @@ import pandas as pd
 from neurosculpt._checks import positive
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import FilePath, Floats
-from neurosculpt.arbor import Arbor, with_apical
-from neurosculpt.io._output import whole_file
+from neurosculpt.arbor import Arbor, on_branches, with_apical
+from neurosculpt.io._output import check_not_input, whole_file
 from neurosculpt.io._text import as_path, decode, read_bytes
 from neurosculpt.io.morphologies._asc import asc_text, take_apart
 from neurosculpt.io.morphologies._contents import Morphology
@@ -23,7 +23,7 @@ from neurosculpt.io.morphologies._nodes import SOMA, Nodes, parents_first
 from neurosculpt.io.morphologies._repairs import with_diameters, with_known_types, without_stubs
 from neurosculpt.io.morphologies._sections import section_names, soma_of_arbor, to_arbor, to_nodes
 from neurosculpt.io.morphologies._soma import Soma, outline_of, soma_of_contours, soma_of_points
-from neurosculpt.io.morphologies._spines import place_spines
+from neurosculpt.io.morphologies._spines import place_spines, write_spines
 from neurosculpt.io.morphologies._swc import parse_swc, swc_text
 from neurosculpt.io.morphologies._units import check_microns, microns_per_unit
 from neurosculpt.io.tables import ATTACH, OWN
@@ -69,6 +69,24 @@ def write_morphology(
             from neurosculpt.io.morphologies._morphio import write_h5
 
             write_h5(to_arbor(nodes, soma, path), outline, draft)
+
+
+def write_cell(
+    arbor: Arbor,
+    spines: pd.DataFrame,
+    path: FilePath,
+    spines_path: FilePath | None,
+    inputs: Sequence[FilePath],
+) -> None:
+    """Write a cell's anatomy, and its table of spines if there is a path for that."""
+    if spines_path is not None:
+        check_not_input(spines_path, inputs)
+        if Path(spines_path).absolute() == Path(path).absolute():
+            raise InputError(f"{path} cannot hold both the cell and its spines; name two files.")
+    write_morphology(arbor, path, inputs=inputs)
+    if spines_path is not None:
+        places = on_branches(arbor, spines["branch"], spines["branch_position_um"])
+        write_spines(places, spines, spines_path, inputs=inputs)
 
 
 def _is_asc(text: str, path: Path) -> bool:
