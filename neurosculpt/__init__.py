@@ -45,6 +45,7 @@ if TYPE_CHECKING:
         morphoelectrotonic_transform as morphoelectrotonic_transform,
     )
     from neurosculpt.electrotonic import plot_spectrum as plot_spectrum
+    from neurosculpt.electrotonic import time_constant as time_constant
     from neurosculpt.pages import report as report
     from neurosculpt.sculpt import RatioDistribution as RatioDistribution
     from neurosculpt.sculpt import Remodeling as Remodeling
@@ -52,12 +53,14 @@ if TYPE_CHECKING:
     from neurosculpt.sculpt import add_spines as add_spines
     from neurosculpt.sculpt import build_spines as build_spines
     from neurosculpt.sculpt import correct_for_spines as correct_for_spines
+    from neurosculpt.sculpt import cut as cut
     from neurosculpt.sculpt import example as example
     from neurosculpt.sculpt import grow as grow
     from neurosculpt.sculpt import measure_target as measure_target
     from neurosculpt.sculpt import prune as prune
     from neurosculpt.sculpt import read_target as read_target
     from neurosculpt.sculpt import scale_diameters as scale_diameters
+    from neurosculpt.sculpt import set_parts as set_parts
     from neurosculpt.sculpt import thin_spines as thin_spines
     from neurosculpt.studies import Comparison as Comparison
     from neurosculpt.studies import Experiment as Experiment

@@ -23,6 +23,10 @@ class InputWarning(UserWarning):
     """Something was repaired, assumed or left out."""
 
 
+class Unmeasurable(InputError):
+    """An edited cell lacks what a measure needs. In a study its value is then blank."""
+
+
 def warn(message: str) -> None:
     """Issue an `InputWarning` that points at the user's own line."""
     frame: FrameType | None = sys._getframe()

@@ -10,6 +10,8 @@ from numba import njit
 
 from neurosculpt._errors import warn
 
+_KERNELS: list[Any] = []
+
 
 def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """`numba.njit(cache=True, **options)`, which would fail where nothing can be written.
@@ -19,12 +21,22 @@ def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
 
     def compiled(function: Callable[..., Any]) -> Any:
         try:
-            return njit(cache=True, **options)(function)
+            _KERNELS.append(njit(cache=True, **options)(function))
         except RuntimeError:
             _tell_not_kept()
-            return njit(**options)(function)
+            _KERNELS.append(njit(**options)(function))
+        return _KERNELS[-1]
 
     return compiled
+
+
+def compiled_so_far() -> dict[tuple[str, str], list[Any]]:
+    """The signatures of this package's kernels that are ready, by module and name."""
+    return {
+        (each.__module__, each.__name__): each.signatures
+        for each in _KERNELS
+        if getattr(each, "signatures", None) and each.__module__.startswith("neurosculpt.")
+    }
 
 
 @cache

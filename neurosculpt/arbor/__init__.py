@@ -9,8 +9,9 @@ if TYPE_CHECKING:
     from neurosculpt.arbor._arrays import cone_area, cone_volume, ranges, share
     from neurosculpt.arbor._changes import Cuts, Shoot, kept_shares, protected_lengths
     from neurosculpt.arbor._dendrites import DENDRITIC, true_attachment
+    from neurosculpt.arbor._marks import Marks
     from neurosculpt.arbor._names import matching, short_name
-    from neurosculpt.arbor._parts import branch_classes, trunk
+    from neurosculpt.arbor._parts import PARTS, branch_classes, parts_as_given, parts_by_rule, trunk
     from neurosculpt.arbor._places import Places, nearest, on_branches, on_sections
     from neurosculpt.arbor._regions import with_apical
     from neurosculpt.arbor._shells import (

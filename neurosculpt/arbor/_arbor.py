@@ -28,6 +28,9 @@ class Arbor(SectionGraph):
     distance along its own section.
     """
 
+    # The centre of a soma that has no 3-D points.
+    _centre: Floats | None = None
+
     def __repr__(self) -> str:
         return (
             f"<Arbor: {counted(len(self.names), 'section')}, {counted(len(self.arc), 'point')}, "
@@ -36,12 +39,19 @@ class Arbor(SectionGraph):
 
     @property
     def centre(self) -> Floats:
-        """The mean of the soma's points; without a soma, the root's first point."""
+        """The mean of the soma's points; without a soma, the root's first point.
+
+        A soma that is given by L and diam lies amid the first points of the unedited cell's stems.
+        """
         soma = self.xyz[np.repeat(self.region == "soma", np.diff(self.offsets))]
         placed = soma[np.isfinite(soma[:, 0])]
-        if len(placed):
-            return placed.mean(axis=0)
-        return self.xyz[0].copy()
+        if len(soma) and not len(placed):
+            if self._centre is not None:
+                return self._centre.copy()
+            stems = (self.region[self.parent] == "soma") & np.isin(self.region, DENDRITIC)
+            first = self.xyz[self.offsets[:-1][stems]]
+            placed = first[np.isfinite(first[:, 0])]
+        return placed.mean(axis=0) if len(placed) else self.xyz[0].copy()
 
     @property
     def regions(self) -> tuple[str, ...]:
@@ -77,6 +87,7 @@ def make_arbor(
     *,
     backwards: ArrayLike | None = None,
     fixed: ArrayLike | None = None,
+    centre: Floats | None = None,
 ) -> Arbor:
     """An `Arbor` from each section's rows of x, y, z and diameter.
 
@@ -104,6 +115,7 @@ def make_arbor(
         diam=rows[:, 3].copy(),
         arc=arc,
         _fixed=none if fixed is None else np.array(fixed, dtype=bool),
+        _centre=centre,
     )
 
 

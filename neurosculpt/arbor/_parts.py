@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from neurosculpt._types import Strings
+from neurosculpt._types import Bools, Strings
 from neurosculpt.arbor._arbor import Arbor
 from neurosculpt.arbor._dendrites import Branches
+from neurosculpt.arbor._marks import with_all_before, with_all_beyond
 from neurosculpt.arbor._places import Places
+
+PARTS = ("trunk", "oblique", "tuft")
+_FAR = 0.75
 
 
 def trunk(arbor: Arbor) -> Places:
@@ -22,9 +28,6 @@ def trunk(arbor: Arbor) -> Places:
         apical = apical[stem == np.bincount(stem, edges.length[apical] + 1e-9).argmax()]
         apical = apical[[edges.path[apical].argmin()]]
     return Places(arbor, apical, np.zeros(len(apical)))
-
-
-_FAR = 0.75
 
 
 def branch_classes(branches: Branches) -> Strings:
@@ -57,3 +60,29 @@ def branch_classes(branches: Branches) -> Strings:
         else:
             classes[branch] = "oblique"
     return classes
+
+
+def parts_by_rule(arbor: Arbor) -> Strings:
+    """Each edge's part: "basal", or one of `PARTS`. The tuft is the terminal class of branches."""
+    edges = arbor.edges
+    classes = branch_classes(arbor.branches)[edges.branch]
+    apical = np.where(np.isin(classes, ("terminal", "basal")), "tuft", classes)
+    return np.where(edges.region == "apical", apical, "basal")
+
+
+def parts_as_given(arbor: Arbor, usual: Strings, given: Mapping[str, Bools]) -> Strings:
+    """The parts, where some are `given` as edges. What follows from those replaces the `usual`."""
+    edges = arbor.edges
+    stem, tuft = given.get("trunk", usual == "trunk"), usual == "tuft"
+    if "tuft" in given:
+        tuft = with_all_beyond(arbor, given["tuft"])
+        stem = given.get("trunk", with_all_before(arbor, tuft) & ~tuft)
+    elif "trunk" in given:
+        # The tuft is what grows from the trunk's far ends.
+        bearing = with_all_before(arbor, stem)
+        goes_on = np.isin(edges.branch, arbor.branches.parent[edges.branch[bearing]])
+        tuft = with_all_beyond(arbor, stem & ~goes_on) & ~bearing
+    parts = np.where(tuft, "tuft", np.where(stem, "trunk", "oblique"))
+    if "oblique" in given:
+        parts[with_all_beyond(arbor, given["oblique"])] = "oblique"
+    return np.where(edges.region == "apical", parts, "basal")

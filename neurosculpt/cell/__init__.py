@@ -13,21 +13,27 @@ if TYPE_CHECKING:
         Cell,
         Correction,
         anatomy,
+        choose,
         correction_of,
         find_site,
         has_spine_sections,
         hold_in_place,
         input_files,
+        is_place,
         is_wrapped,
         keeps_earlier_correction,
+        parts_of,
         region_of_site,
         require_cell,
         spine_sites,
         start_afresh,
         unedited_arbor,
+        where_as_text,
     )
     from neurosculpt.cell.editing import LEAKS, Editor, Loss, leak, one_edit
     from neurosculpt.cell.live import (
+        OWN_PREFIX,
+        OWN_VECTORS,
         Edit,
         Journal,
         Passive,
@@ -54,6 +60,7 @@ if TYPE_CHECKING:
         Rest,
         at_rest,
         read_globals,
+        simulates,
     )
 
 export(__name__)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from neurosculpt._errors import InputError, counted
 from neurosculpt.arbor import Arbor, on_branches
-from neurosculpt.cell.core import Cell, require_cell
+from neurosculpt.cell.core import Cell, parts_of, require_cell
 from neurosculpt.drawing import (
     Shading,
     draw_arbor,
@@ -48,8 +48,19 @@ def plot_cell(
     dendrites point up. `spines=True` puts a dot where each spine meets its dendrite.
     """
     arbor = require_cell(cell).arbor
-    shading = _shading(cell, arbor, values, column, label=label, cmap=cmap, limits=limits)
-    ax = draw_arbor(arbor, ax, shading=shading, view=view, axon=axon)
+    if isinstance(values, str) and values == "parts":
+        ax = draw_arbor(arbor, ax, parts=parts_of(cell), view=view, axon=axon)
+    else:
+        shading = _shading(
+            cell,
+            arbor,
+            values,
+            column,
+            label=label and style.plain(label),
+            cmap=cmap,
+            limits=limits,
+        )
+        ax = draw_arbor(arbor, ax, shading=shading, view=view, axon=axon)
     if spines:
         table = cell.spines
         places = on_branches(arbor, table["branch"], table["branch_position_um"])
@@ -88,7 +99,9 @@ def plot_dendrogram(
     It is coloured by region, or by `values` as in `plot_cell`, and needs no 3-D points.
     """
     arbor = require_cell(cell).arbor
-    shading = _shading(cell, arbor, values, column, label=label, cmap=cmap, limits=limits)
+    shading = _shading(
+        cell, arbor, values, column, label=label and style.plain(label), cmap=cmap, limits=limits
+    )
     return draw_dendrogram(arbor, ax, shading=shading, region=region)
 
 

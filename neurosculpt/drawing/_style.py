@@ -19,6 +19,10 @@ BAND = "#E4E4E4"
 REMOVED = "#882255"
 ADDED = "#009E73"
 REGION_COLOURS = {"apical": "#D55E00", "basal": "#0072B2", "soma": INK, "axon": MUTED}
+PART_COLOURS = {"tuft": "#CC79A7", "oblique": "#009E73", "trunk": "#D55E00", "basal": "#0072B2"}
+# Blue for less and red for more. Its middle is grey, so that an unchanged place still shows.
+DIVERGING = "coolwarm"
+LOST = "#EBEBEB"
 COLOUR_MAP = "viridis"
 PANEL_INCHES = (4.4, 3.3)
 

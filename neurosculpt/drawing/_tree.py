@@ -11,8 +11,8 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 
 from neurosculpt._checks import choice
-from neurosculpt._types import Bools, Floats, Ints
-from neurosculpt.arbor import DENDRITIC, Arbor, nearest, ranges, require_3d, share
+from neurosculpt._types import Bools, Floats, Ints, Strings
+from neurosculpt.arbor import DENDRITIC, Arbor, nearest, on_sections, ranges, require_3d, share
 from neurosculpt.drawing import _style as style
 from neurosculpt.drawing._shading import Shading
 
@@ -43,18 +43,29 @@ def draw_arbor(
     *,
     shading: Shading | None = None,
     colour: str | None = None,
+    parts: Strings | None = None,
     view: str = "xy",
     axon: bool = False,
+    turned_as: Arbor | None = None,
 ) -> Axes:
-    """Draw an arbor by region, in one `colour` or with a `shading`; `project` locates marks."""
+    """Draw an arbor by region, in one `colour`, with a `shading`, or by its edges' `parts`.
+
+    To lie over another drawing, it is `turned_as` that one's arbor.
+    """
     pieces = strokes(arbor, axon=axon)
-    outlines = _outlines(arbor, pieces, view)
+    outlines = _outlines(turned_as or arbor, arbor, pieces, view)
     ax = style.axis(ax, (5.6, 5.6))
     colours = colour or [style.REGION_COLOURS[region] for region in arbor.region[pieces.section]]
+    if parts is not None:
+        colours = _part_colours(arbor, pieces, parts, ax)
     shapes = _fill(ax, outlines, None if shading else colours)
+    _draw_unplaced_soma(arbor, ax, view, colour)
     if shading:
+        # A hairline in the lightest colours would not show on white.
+        shapes.set_linewidth(0.9)
         shading.paint(shapes, pieces.section, pieces.x, ax)
-    _draw_links(arbor, ax, view, axon)
+    if turned_as is None:
+        _draw_links(arbor, ax, view, axon)
     return frame(ax)
 
 
@@ -122,16 +133,16 @@ def _fill(ax: Axes, outlines: Any, colours: Any) -> PolyCollection:
     return shapes
 
 
-def _outlines(arbor: Arbor, pieces: Strokes, view: str) -> Floats:
+def _outlines(turned_as: Arbor, arbor: Arbor, pieces: Strokes, view: str) -> Floats:
     """Capsules; but a soma has flat ends, or is a disc if it is the cylinder for a sphere."""
     soma = (arbor.region[pieces.section] == "soma")[:, None]
     ends = np.concatenate([pieces.start[soma[:, 0]], pieces.end[soma[:, 0]]])
     span = arbor.length[arbor.region == "soma"].sum()
     if not np.allclose(ends[:, 3], span, rtol=0.02):
-        return _capsules(arbor, pieces, view, flat=soma)
+        return _capsules(turned_as, pieces, view, flat=soma)
     sphere = np.append(arbor.centre, span)
     start, end = np.where(soma, sphere, pieces.start), np.where(soma, sphere, pieces.end)
-    return _capsules(arbor, Strokes(pieces.section, pieces.x, start, end), view)
+    return _capsules(turned_as, Strokes(pieces.section, pieces.x, start, end), view)
 
 
 def _capsules(arbor: Arbor, pieces: Strokes, view: str, flat: Bools | bool = False) -> Floats:
@@ -156,6 +167,30 @@ def _draw_links(arbor: Arbor, ax: Axes, view: str, axon: bool) -> None:
     centre = project(arbor, arbor.centre[None], view)[0]
     links = [np.array([centre, end]) for end in ends]
     ax.add_collection(LineCollection(links, colors=style.MUTED, linewidths=0.5, zorder=0))
+
+
+def _draw_unplaced_soma(arbor: Arbor, ax: Axes, view: str, colour: str | None) -> None:
+    """A soma that is given by L and diam, as a disc as wide as it is."""
+    soma = np.repeat(arbor.region == "soma", np.diff(arbor.offsets))
+    if soma.any() and np.isnan(arbor.xyz[soma]).all():
+        ball = np.append(arbor.centre, arbor.diam[soma].max())[None]
+        disc = Strokes(np.zeros(1, dtype=np.int64), np.zeros(1), ball, ball)
+        _fill(ax, _capsules(arbor, disc, view), colour or style.INK)
+
+
+def _part_colours(arbor: Arbor, pieces: Strokes, parts: Strings, ax: Axes) -> list[str]:
+    names = arbor.region[pieces.section].astype(object)
+    dendritic = np.isin(names, DENDRITIC)
+    names[dendritic] = parts[
+        on_sections(arbor, pieces.section[dendritic], pieces.x[dendritic]).edge
+    ]
+    handles = [
+        Line2D([], [], color=colour, label=name)
+        for name, colour in style.PART_COLOURS.items()
+        if name in parts
+    ]
+    style.legend(ax, handles=handles, loc="lower left", bbox_to_anchor=(1, 0), borderaxespad=0)
+    return [(style.REGION_COLOURS | style.PART_COLOURS)[name] for name in names]
 
 
 def _differences(arbor: Arbor, pieces: Strokes, other: Arbor) -> tuple[Bools, Bools]:

@@ -14,7 +14,8 @@ from neurosculpt._defaults import FREQUENCIES
 from neurosculpt._errors import warn
 from neurosculpt._types import Floats
 from neurosculpt.arbor import Arbor
-from neurosculpt.cell import Cell, at_rest, find_site
+from neurosculpt.cell import Cell, at_rest, find_site, simulates
+from neurosculpt.electrotonic._change import SegmentMap
 from neurosculpt.electrotonic._impedance import CHANNELS, respond
 from neurosculpt.electrotonic._segments import check_resolution, dendritic_segments
 
@@ -26,7 +27,7 @@ _NEGLIGIBLE_L = 1e-4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Attenuation:
+class Attenuation(SegmentMap):
     """Mean L_out and L_in per region and frequency (`summary`), and each segment's (`segments`).
 
     `site` names the reference, and `channels` is "passive", or for an active cell "frozen" or
@@ -51,7 +52,27 @@ class Attenuation:
 
         return plot_attenuation(self.summary, self.segments, self.arbor, ax, **options)
 
+    def _columns(self) -> dict[str, str]:
+        return {"l_out": "$L_\\mathrm{out}$", "l_in": "$L_\\mathrm{in}$"}
 
+    def _options(self) -> dict[str, Any]:
+        return {"weight": self.weight, "frequencies": set(self.summary["frequency_hz"])}
+
+    def _means(self, shares: Floats) -> dict[Any, float]:
+        hertz = self.summary["frequency_hz"].unique().tolist()
+        rows = slice(len(shares) // len(hertz))
+        weights = (self.segments[_WEIGHTS[self.weight]].to_numpy() * shares)[rows]
+        regions, means = self.arbor.region[self._places[0][rows]], {}
+        for measure in ("l_out", "l_in"):
+            values = self.segments[measure].to_numpy().reshape(len(hertz), -1)
+            for region in self.arbor.regions:
+                if (own := weights * (regions == region)).any():
+                    found = zip(hertz, (values @ own / own.sum()).tolist(), strict=True)
+                    means |= {(measure, region, frequency): mean for frequency, mean in found}
+        return means
+
+
+@simulates
 def attenuation(
     cell: Cell,
     frequencies: float | Iterable[float] = FREQUENCIES,

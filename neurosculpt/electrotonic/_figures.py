@@ -7,11 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from neurosculpt._checks import choice, number
-from neurosculpt._errors import InputError
+from neurosculpt._checks import choice
 from neurosculpt._types import Floats
 from neurosculpt.arbor import Arbor, Places, chosen_regions, on_sections
 from neurosculpt.drawing import draw_arbor, frame, project, shading_from_table, strokes, style
+from neurosculpt.electrotonic._change import computed_frequency
 
 SYMBOLS = {"out": r"$L_\mathrm{out}$", "in": r"$L_\mathrm{in}$"}
 _AMPLITUDE = "Peak above rest (mV)"
@@ -45,7 +45,7 @@ def plot_attenuation(
     regions = chosen_regions(arbor, region)
     if kind == "frequency":
         return _plot_means(summary, ax, direction, regions, label, color)
-    frequency = _computed_frequency(summary, frequency)
+    frequency = computed_frequency(summary, frequency)
     segments = segments[(segments["frequency_hz"] == frequency) & segments["region"].isin(regions)]
     title = f"{symbol} at {frequency:g} Hz"
     if kind == "map":
@@ -164,18 +164,6 @@ def _plot_means(
     ax.set(xlabel="Frequency (Hz)", ylabel=f"Mean {SYMBOLS[direction]}")
     style.legend(ax, loc="upper left")
     return ax
-
-
-def _computed_frequency(summary: pd.DataFrame, frequency: float | None) -> float:
-    computed = np.unique(summary["frequency_hz"])
-    if frequency is None:
-        return float(computed[0])
-    if number("frequency", frequency, unit="Hz") not in computed:
-        raise InputError(
-            f"frequency={frequency:g} Hz was not computed; choose "
-            f"{' or '.join(f'{each:g}' for each in computed)}, or give it to attenuation()."
-        )
-    return frequency
 
 
 def _places(arbor: Arbor, segments: pd.DataFrame) -> Places:

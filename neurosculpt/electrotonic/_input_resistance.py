@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from neuron import h
 
 from neurosculpt._checks import choice
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import HocObject
-from neurosculpt.cell import SPIKE_MV, Cell, Rest, at_rest, find_site
+from neurosculpt.cell import SPIKE_MV, Cell, at_rest, find_site, simulates
+from neurosculpt.electrotonic._current_clamp import current_clamp, run
 from neurosculpt.electrotonic._impedance import CHANNELS, respond, warn_of_linear_mechanisms
 from neurosculpt.electrotonic._rall import analytic_input_resistance
 from neurosculpt.electrotonic._segments import check_resolution
@@ -19,6 +19,7 @@ _STEPS_NA = np.arange(-120, 81, 20) / 1000
 _STEP_MS = 200
 
 
+@simulates
 def input_resistance(
     cell: Cell, method: str = "impedance", *, site: Any = None, channels: str = "frozen"
 ) -> float:
@@ -48,13 +49,14 @@ def input_resistance(
 
 
 def _by_steps(cell: Cell, place: HocObject) -> float:
-    electrode = h.IClamp(place)
-    # It is on from long before time 0, when measures run, and off in any run of the user's.
-    electrode.delay, electrode.dur = -1e9, 1e9 - 1
-    with at_rest(cell, keep=[electrode]) as rest:
+    with current_clamp(cell, place) as clamp:
+        rest, resting = clamp.rest, place.v
         check_resolution(rest, 0)
-        resting = place.v
-        both = np.array([_step(rest, electrode, place, current) for current in _STEPS_NA])
+        dt, steps = 0.5 if rest.passive else 0.025, []
+        for current in _STEPS_NA:
+            clamp.begin(current)
+            steps.append(run(rest, [place, rest.reference], round(_STEP_MS / dt), dt)[1:])
+    both = np.array(steps)
     # A somatic spike may be small by the time that it reaches the site.
     traces, quiet = both[:, :, 0], (both.max(axis=(1, 2)) < SPIKE_MV) | rest.passive
     if quiet.sum() < 3:
@@ -65,17 +67,3 @@ def _by_steps(cell: Cell, place: HocObject) -> float:
     if np.abs(last - earlier).max() > 2e-3 * np.abs(last - resting).max():
         warn(f"The voltage was still changing at the end of the {_STEP_MS} ms current steps.")
     return float(np.polyfit(_STEPS_NA[quiet], last, 1)[0])
-
-
-def _step(
-    rest: Rest, electrode: HocObject, place: HocObject, current: float
-) -> list[tuple[float, float]]:
-    """The voltages at `place` and at the soma throughout one current step."""
-    rest.reset()
-    electrode.amp = current
-    h.dt = 0.5 if rest.passive else 0.025
-    trace = []
-    for _ in range(round(_STEP_MS / h.dt)):
-        rest.advance()
-        trace.append((place.v, rest.reference.v))
-    return trace

@@ -12,7 +12,7 @@ import numpy as np
 from neurosculpt._checks import checked_frequencies, choice, positive
 from neurosculpt._types import FilePath, Floats
 from neurosculpt.arbor import Arbor, make_arbor, require_3d
-from neurosculpt.cell import Cell, at_rest, input_files, require_cell
+from neurosculpt.cell import Cell, at_rest, input_files, require_cell, simulates
 from neurosculpt.electrotonic._impedance import CHANNELS, respond
 from neurosculpt.electrotonic._segments import check_resolution
 from neurosculpt.io import write_morphology
@@ -57,6 +57,7 @@ class Transform:
         write_morphology(scaled, path, inputs=self._inputs)
 
 
+@simulates
 def morphoelectrotonic_transform(
     cell: Cell, frequency: float = 0, *, direction: str = "out", channels: str = "frozen"
 ) -> Transform:

@@ -135,8 +135,6 @@ def _maps(
 
     def draw(result: Attenuation | Backpropagation, ax: Axes) -> None:
         result.plot(ax, kind="map", view="upright", **options)
-        # A hairline in the lightest colours would not show on white.
-        ax.collections[0].set_linewidth(0.9)
         boxes.append(ax.dataLim.get_points().copy())
         ax.update_datalim(boxes[0])
         frame(ax)

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING
 from neurosculpt._lazy import export
 
 if TYPE_CHECKING:
+    from neurosculpt.sculpt._cut import cut
     from neurosculpt.sculpt._diameters import scale_diameters
     from neurosculpt.sculpt._example import example
+    from neurosculpt.sculpt._parts import set_parts
     from neurosculpt.sculpt._spine_membrane import build_spines, correct_for_spines
     from neurosculpt.sculpt._spines import add_spines, thin_spines
     from neurosculpt.sculpt.growth import grow

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,9 @@ from neurosculpt._defaults import MAX_DENSITY
 from neurosculpt._errors import InputError, warn
 from neurosculpt._types import Floats, Strings
 from neurosculpt.arbor import Places, on_branches
-from neurosculpt.cell import Cell, one_edit, require_cell
+from neurosculpt.cell import Cell, correction_of, has_spine_sections, one_edit, require_cell
 from neurosculpt.sculpt._streams import stream
-from neurosculpt.sculpt._zone import choose_zone
+from neurosculpt.sculpt._zone import choose_zone, recorded
 
 MAX_SPINES = 5_000_000
 
@@ -32,6 +32,7 @@ def add_spines(
     cell: Cell,
     density: float,
     *,
+    where: Any = None,
     region: str | None = None,
     between: tuple[float | None, float | None] | None = None,
     distance: str = "path",
@@ -47,7 +48,7 @@ def add_spines(
     density = number("density", density, 0, MAX_DENSITY, unit="spines per µm")
     seed = resolve_seed(seed)
     arbor = require_cell(cell).arbor
-    starts, lengths = choose_zone(arbor, region, between, distance).pieces(arbor)
+    starts, lengths = choose_zone(cell, region, between, distance, where).pieces(arbor)
     count = round(density * lengths.sum())
     if count > MAX_SPINES:
         raise InputError(
@@ -63,7 +64,9 @@ def add_spines(
         "distance": distance,
         "types": dict(types) if isinstance(types, Mapping) else types,
     }
-    with one_edit(cell, "add_spines", arguments, seed) as editor:
+    with one_edit(
+        cell, "add_spines", arguments | recorded(cell, where=where), seed, reshapes=False
+    ) as editor:
         earlier = editor.spines["spine_id"]
         editor.add_spines(places, pd.DataFrame({"type": drawn, "simulated": True}))
     spines = cell.spines
@@ -74,6 +77,7 @@ def thin_spines(
     cell: Cell,
     fraction: float,
     *,
+    where: Any = None,
     region: str | None = None,
     between: tuple[float | None, float | None] | None = None,
     distance: str = "path",
@@ -88,7 +92,7 @@ def thin_spines(
     fraction = number("fraction", fraction, 0, 1)
     seed = resolve_seed(seed)
     arbor, spines = require_cell(cell).arbor, cell.spines
-    zone = choose_zone(arbor, region, between, distance)
+    zone = choose_zone(cell, region, between, distance, where)
     if spines.empty:
         raise InputError(
             "The cell has no spines to thin; load it with spines=, or call add_spines first."
@@ -97,6 +101,11 @@ def thin_spines(
     names = None if types is None else _present_types(types, spines)
     if names is not None:
         chosen &= spines["type"].isin(names).to_numpy()
+    if (correction := correction_of(cell)) and correction.spines_per_um is not None:
+        warn(
+            "The spine correction rests on spines_per_um and not on the table, so thinning leaves "
+            "the membrane as it is. Call correct_for_spines(cell) to make the table count."
+        )
     if not chosen.any():
         warn("No spine has the chosen region, distance and type, so none was removed.")
     # A spine's turn goes with its id, so the same ones go first however the cell was pruned.
@@ -110,7 +119,13 @@ def thin_spines(
         "distance": distance,
         "types": names,
     }
-    with one_edit(cell, "thin_spines", arguments, seed) as editor:
+    with one_edit(
+        cell,
+        "thin_spines",
+        arguments | recorded(cell, where=where),
+        seed,
+        reshapes=has_spine_sections(cell),
+    ) as editor:
         editor.remove_spines(lost)
     return spines[spines["spine_id"].isin(lost)].reset_index(drop=True)
 

@@ -1,4 +1,4 @@
-"""The part of the dendrites that an edit acts on: a region and a range of distances."""
+"""The part of the dendrites that an edit acts on: a region, a range of distances and a `where`."""
 
 from __future__ import annotations
 
@@ -20,13 +20,18 @@ from neurosculpt.arbor import (
     distance_of,
     extent,
 )
+from neurosculpt.cell import Cell, choose, require_cell, where_as_text
 
 
-@dataclass(frozen=True)
+class NothingThere(InputError):
+    """The place that an edit was to act on holds no dendrite."""
+
+
+@dataclass(frozen=True, eq=False)
 class Zone:
-    """The dendrites of `regions` from `near` up to, but not including, `far` µm from the soma."""
+    """The chosen `edges` from `near` up to, but not including, `far` µm from the soma."""
 
-    regions: tuple[str, ...]
+    edges: Bools
     near: float
     far: float
     distance: str
@@ -34,30 +39,50 @@ class Zone:
     def holds(self, places: Places) -> Bools:
         """Which of the places lie in the zone."""
         away = distance_of(places, self.distance)
-        return np.isin(places.region, self.regions) & (away >= self.near) & (away < self.far)
+        return self.edges[places.edge] & (away >= self.near) & (away < self.far)
 
     def pieces(self, arbor: Arbor) -> tuple[Places, Floats]:
         """Where each straight piece of dendrite in the zone starts, and its length."""
         cut = cut_into_shells(arbor, np.array([self.near, self.far]), self.distance)
         inside = (cut.shell == 0) & (cut.stop > cut.start)
-        inside &= np.isin(arbor.edges.region[cut.edge], self.regions)
+        inside &= self.edges[cut.edge]
         return Places(arbor, cut.edge, cut.start)[inside], (cut.stop - cut.start)[inside]
 
 
-def choose_zone(arbor: Arbor, region: str | None, between: Any, distance: str) -> Zone:
+def chosen_edges(cell: Cell, region: str | None, where: Any, argument: str = "where") -> Bools:
+    """The edges that lie both in `region` and in `where`. They must hold some dendrite."""
+    arbor = require_cell(cell).arbor
+    edges = np.isin(arbor.edges.region, chosen_regions(arbor, region))
+    if where is not None:
+        edges &= choose(cell, where, argument).edges
+        if not arbor.edges.length[edges].any():
+            raise NothingThere(
+                f"{argument}={where_as_text(cell, where)!r} holds no "
+                f"{region or ''}{' ' * bool(region)}dendrite of {cell.name} as it is now; see "
+                "ns.plot_cell(cell, 'parts')."
+            )
+    return edges
+
+
+def choose_zone(cell: Cell, region: str | None, between: Any, distance: str, where: Any) -> Zone:
     """The zone that an edit's arguments stand for. It must hold some dendrite."""
-    zone = Zone(
-        chosen_regions(arbor, region), *_range(between), choice("distance", distance, DISTANCES)
-    )
+    edges, arbor = chosen_edges(cell, region, where), cell.arbor
+    zone = Zone(edges, *checked_range(between), choice("distance", distance, DISTANCES))
     if not len(zone.pieces(arbor)[0]):
-        raise InputError(
-            f"between={between!r} holds no {' or '.join(zone.regions)} dendrite; the cell reaches "
-            f"a {distance} distance of {extent(arbor, distance):,.0f} µm. Choose another range."
+        kinds = "chosen" if where is not None else " or ".join(chosen_regions(arbor, region))
+        raise NothingThere(
+            f"between={between!r} holds no {kinds} dendrite; the cell reaches a {distance} "
+            f"distance of {extent(arbor, distance):,.0f} µm. Choose another range."
         )
     return zone
 
 
-def _range(between: Any) -> tuple[float, float]:
+def recorded(cell: Cell, **wheres: Any) -> dict[str, Any]:
+    """Those of these `where` arguments that are given, for the history."""
+    return {name: where_as_text(cell, each) for name, each in wheres.items() if each is not None}
+
+
+def checked_range(between: Any) -> tuple[float, float]:
     if between is None:
         return 0.0, math.inf
     try:

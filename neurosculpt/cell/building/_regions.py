@@ -2,42 +2,21 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from neuron import h, hoc, nrn
+import numpy as np
+from neuron import hoc, nrn
 
 from neurosculpt._errors import InputError, counted, warn
-from neurosculpt._types import HocObject, Section
+from neurosculpt._types import Section
 from neurosculpt.arbor import DENDRITIC, matching
+from neurosculpt.cell.building._model_lists import Listed, listed_labels, sections_in
 from neurosculpt.cell.core import DENDRITE, SPINE, hang_from, named_label, settle_label
-from neurosculpt.cell.live import attributes, exists, is_section_list
+from neurosculpt.cell.live import array_members
 
-# The usual names of a model's lists. Others, such as "perisomatic", cut across the regions.
-_LISTS = {
-    DENDRITE: ("dend", "dendritic", "dendrites"),
-    "basal": ("basal",),
-    "apical": ("apical", "apic"),
-    "axon": ("axonal", "axon", "myelinated"),
-    SPINE: ("spines", "spine"),
-    "soma": ("somatic", "soma"),
-}
-_ENDINGS = ("", "s", "_list", "List", "list", "_dendrites", "_sections", "_secs")
-# What HOC's name_declared gives for one.
-_OBJREF = 2
-
-
-def sections_in(value: Any) -> list[Section]:
-    """The live sections that a value is or holds."""
-    if isinstance(value, nrn.Segment):
-        value = value.sec
-    if isinstance(value, nrn.Section):
-        return [value] if exists(value) else []
-    if is_section_list(value) or isinstance(value, list | tuple | set):
-        return [each for each in value if isinstance(each, nrn.Section) and exists(each)]
-    return []
+_SOMA_TIMES_THICKER, _LEAST_SOMA_UM = 4, 5.0
 
 
 def label_sections(
@@ -48,9 +27,13 @@ def label_sections(
     A region that is `given` holds those sections, the dendrites that grow from them, and no others.
     """
     said = {each: region for region in given for each in _chosen(region, given[region], members)}
-    evidence = _evidence(members, model, given) | {each: (said[each], "argument") for each in said}
-    anchor = _anchor(members[0].wholetree(), evidence)
+    conflicts: dict[Section, str] = {}
+    evidence = _evidence(members, model, given, conflicts)
+    evidence |= {each: (said[each], "argument") for each in said}
+    anchor = _anchor(members[0].wholetree(), evidence, conflicts)
     hanging, _ = hang_from(anchor)
+    if given.keys().isdisjoint(DENDRITIC):
+        _by_what_they_bear(anchor, hanging, evidence)
     labels, ways = {}, {}
     stack = [(anchor, "soma", False)]
     while stack:
@@ -62,39 +45,54 @@ def label_sections(
         passes_on = way == "argument" and label in DENDRITIC
         if label == "basal" and way != "argument" and not given.keys().isdisjoint(DENDRITIC):
             label, way = "basal" if "apical" in given else "apical", "argument"
+        if {label, above} == set(DENDRITIC) and way != "argument":
+            conflicts.setdefault(section, f"is {label}, but grows from {above} dendrite")
         labels[section], ways[section] = label, way
         stack += [(child, label, passes_on) for child, _ in hanging[section]]
+    if doubtful := [section for section in conflicts if ways[section] != "argument"]:
+        warn(
+            f"The evidence for the regions conflicts in {counted(len(doubtful), 'section')}: "
+            f"{doubtful[0].name()} {conflicts[doubtful[0]]}, and was taken as "
+            f"{labels[doubtful[0]]}. Look at ns.plot_cell(cell), and if that is wrong give soma=, "
+            "apical=, basal= or axon=."
+        )
     return anchor, {section: labels[section] for section in members}, ways
 
 
 def tell_assumptions(name: str, labels: dict[Section, str], ways: dict[Section, str]) -> None:
     """Warn of every label that no list or argument settled."""
     reasons = {"name": "by name", "place": "by its place in the tree", "size": "as the thickest"}
+    reasons["children"] = "by what grows from it"
     counts = Counter((labels[each], ways[each]) for each in labels if ways[each] in reasons)
     assumed = [
         f"{counted(count, 'section')} as {label} {reasons[way]}"
         for (label, way), count in sorted(counts.items())
     ]
-    absent = {"soma": "no soma", "apical": "no apical dendrites"}
+    absent = {
+        "soma": "no soma",
+        "apical": "no apical dendrites (apical='longest' takes the largest stem)",
+    }
     assumed += [text for label, text in absent.items() if label not in labels.values()]
     if counts:
         warn(f"Assumed of {name}: {'; '.join(assumed)}. If wrong, give soma=, apical= or basal=.")
 
 
 def _evidence(
-    members: list[Section], model: Any, given: dict[str, Any]
+    members: list[Section], model: Any, given: dict[str, Any], conflicts: dict[Section, str]
 ) -> dict[Section, tuple[str, str]]:
     """What lists and names say of each section, and which of the two says it."""
-    listed = _listed(model)
-    soma_is_listed = any(listed.get(section) == "soma" for section in members)
+    listed = listed_labels(model)
+    soma_is_listed = any(listed[each].label == "soma" for each in members if each in listed)
     evidence = {}
     for section in members:
-        label, named = listed.get(section), named_label(section.name())
-        way = "list"
-        # A list of dendrites may hold apical ones, and any list may hold spines.
-        refines = named == SPINE != label or (label == DENDRITE and named in DENDRITIC)
-        if refines or (label is None and not (named == "soma" and soma_is_listed)):
-            label, way = named, "name"
+        found, named = listed.get(section), named_label(section.name())
+        if named == "soma" and soma_is_listed:
+            named = None
+        label, way = named, "name"
+        if found and not _name_outweighs(named, found):
+            label, way = found.label, "list"
+        if found and found.firm and _disagree(named, found.label):
+            conflicts[section] = f"is {named} by its name, but is in the list {found.name}"
         if label is not None and label not in given:
             evidence[section] = label, way
         elif label in DENDRITIC:
@@ -102,13 +100,44 @@ def _evidence(
     return evidence
 
 
+def _name_outweighs(named: str | None, found: Listed) -> bool:
+    """Any list may hold spines, and one of dendrites may hold more than its name says."""
+    if named in (None, DENDRITE, found.label):
+        return False
+    return named in (SPINE, "soma") or found.label == DENDRITE or not found.firm
+
+
+def _disagree(named: str | None, listed: str) -> bool:
+    both_dendrite = DENDRITE in (named, listed) and {named, listed} <= {DENDRITE, *DENDRITIC}
+    return named not in (None, SPINE, DENDRITE, listed) and not both_dendrite
+
+
+def _by_what_they_bear(
+    anchor: Section,
+    hanging: dict[Section, list[tuple[Section, float]]],
+    evidence: dict[Section, tuple[str, str]],
+) -> None:
+    """A section of no known kind is apical, or axon, if all that is known to grow from it is."""
+    downwards = [anchor]
+    for section in downwards:
+        downwards += [child for child, _ in hanging[section]]
+    borne: dict[Section, set[str | None]] = {}
+    for section in reversed(downwards[1:]):
+        label = evidence.get(section, (None,))[0]
+        beyond = set().union(*(borne[child] for child, _ in hanging[section]))
+        if label in (None, DENDRITE) and beyond - {None, DENDRITE, SPINE} == {"apical"}:
+            evidence[section] = "apical", "children"
+        elif label is None and beyond - {None} == {"axon"} and _is_stub(section):
+            evidence[section] = "axon", "children"
+        borne[section] = beyond | {label}
+
+
 def _chosen(argument: str, value: Any, members: list[Section]) -> list[Section]:
     if isinstance(value, str):
         found = matching([section.name() for section in members], value)
         chosen = [section for section, fits in zip(members, found, strict=True) if fits]
-    elif isinstance(value, hoc.HocObject) and (array := re.fullmatch(r"(.+?)(\[\?])+", str(value))):
-        # Indexing a HOC array of sections kills the process if one of them has been deleted.
-        chosen = [section for section in members if section.name().startswith(f"{array[1]}[")]
+    elif isinstance(value, hoc.HocObject) and (array := array_members(value, members)) is not None:
+        chosen = array
     else:
         plain = isinstance(value, hoc.HocObject | nrn.Section) or not isinstance(value, Iterable)
         chosen = sections_in(value if plain or isinstance(value, nrn.Segment) else list(value))
@@ -121,38 +150,27 @@ def _chosen(argument: str, value: Any, members: list[Section]) -> list[Section]:
     return chosen
 
 
-def _listed(model: Any) -> dict[Section, str]:
-    """Labels from the model's lists; the later in `_LISTS` wins for a section in two."""
-    held = {name.rpartition(".")[2].strip("_"): value for name, value in attributes(model).items()}
-    holder = h if model is None else model
-    public = set(dir(holder)) if isinstance(holder, hoc.HocObject) else set()
-    labels: dict[Section, str] = {}
-    for label, stems in _LISTS.items():
-        for name in (stem + ending for stem in stems for ending in _ENDINGS):
-            value = held.get(name)
-            if name in public and _is_object(holder, name):
-                value = getattr(holder, name) if is_section_list(getattr(holder, name)) else None
-            labels |= dict.fromkeys(sections_in(value), label)
-    return labels
-
-
-def _is_object(holder: HocObject, name: str) -> bool:
-    """Whether a HOC name is an objref. Fetching one that is a deleted section kills the process."""
-    if holder is h:
-        return bool(h.name_declared(name) == _OBJREF)
-    kept = h.hoc_ac_
-    h.execute(f'hoc_ac_ = name_declared("{name}", 1)', holder)
-    kind, h.hoc_ac_ = h.hoc_ac_, kept
-    return bool(kind == _OBJREF)
-
-
-def _anchor(downwards: list[Section], evidence: dict[Section, tuple[str, str]]) -> Section:
-    """The somatic section nearest the root. Failing one, the thickest if nothing is known of it."""
+def _anchor(
+    downwards: list[Section],
+    evidence: dict[Section, tuple[str, str]],
+    conflicts: dict[Section, str],
+) -> Section:
+    """The somatic section nearest the root. Failing one the thickest, unless that is a dendrite."""
     for section in downwards:
         if section in evidence and evidence[section][0] == "soma":
             return section
     thickest = max(downwards, key=lambda section: section.diam)
     if thickest in evidence:
-        return downwards[0]
+        label, way = evidence[thickest]
+        usual = float(np.median([section.diam for section in downwards]))
+        is_ball = thickest.diam >= max(_SOMA_TIMES_THICKER * usual, thickest.L / 4, _LEAST_SOMA_UM)
+        if way == "argument" or not is_ball:
+            return downwards[0]
+        conflicts[thickest] = f"is {label} by its {way}, but has the shape of a soma"
     evidence[thickest] = "soma", "size"
     return thickest
+
+
+def _is_stub(section: Section) -> bool:
+    """Whether a section that bears only axon is a hillock, and no dendrite of its own."""
+    return bool(len(section.children()) == 1 and section.children()[0].parentseg().x in (0, 1))

@@ -14,7 +14,8 @@ from neurosculpt._checks import positive
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import FilePath, Section
 from neurosculpt.arbor import DENDRITIC, with_apical
-from neurosculpt.cell.building._regions import label_sections, sections_in, tell_assumptions
+from neurosculpt.cell.building._model_lists import sections_in
+from neurosculpt.cell.building._regions import label_sections, tell_assumptions
 from neurosculpt.cell.core import (
     SPINE,
     Cell,
@@ -24,7 +25,7 @@ from neurosculpt.cell.core import (
     free_orphans,
     was_left_corrected,
 )
-from neurosculpt.cell.live import CellName, attributes
+from neurosculpt.cell.live import CellName, attributes, refuse_multisplit
 from neurosculpt.io import Morphology, place_spines
 
 
@@ -50,6 +51,7 @@ def wrap(
 
     Wrapping a model again while a Cell has edits standing on it gives that Cell.
     """
+    refuse_multisplit()
     free_orphans()
     given = {"basal": basal, "apical": apical, "axon": axon, "soma": soma}
     given = {region: value for region, value in given.items() if value is not None}
@@ -110,6 +112,7 @@ def _find_tree(model: Any) -> tuple[Any, list[Section]]:
         if not everything:
             raise InputError("NEURON has no sections to wrap; build the model first, or use load.")
         model = h.cas()
+    model = _instance_within(model, everything)
     if seeds := sections_in(model):
         owner = seeds[0].cell()
         model = None if isinstance(owner, CellName) else owner
@@ -135,6 +138,19 @@ def _belongs(section: Section, model: Any) -> bool:
     owner = section.cell()
     both_hoc = isinstance(owner, hoc.HocObject) and isinstance(model, hoc.HocObject)
     return bool(owner == model) if both_hoc else owner is model
+
+
+def _instance_within(model: Any, everything: list[Section]) -> Any:
+    """The HOC cell that a framework's object holds, as BluePyOpt's does in `icell`; else `model`."""
+    held = attributes(model)
+    if held.get("icell", True) is None:
+        raise InputError(f"{type(model).__name__} has no sections yet; instantiate() it first.")
+    cells = [
+        value
+        for value in held.values()
+        if isinstance(value, hoc.HocObject) and any(_belongs(each, value) for each in everything)
+    ]
+    return cells[0] if len(cells) == 1 else model
 
 
 def trees_of(seeds: list[Section]) -> list[set[Section]]:

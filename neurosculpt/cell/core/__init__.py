@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         input_files,
         is_wrapped,
         keeps_earlier_correction,
+        parts_of,
         spine_sites,
         start_afresh,
         unedited_arbor,
@@ -22,7 +23,8 @@ if TYPE_CHECKING:
     from neurosculpt.cell.core._ledger import Ledger, Snapshot, hang_from
     from neurosculpt.cell.core._lifetime import free_orphans, was_left_corrected
     from neurosculpt.cell.core._names import DENDRITE, SPINE, named_label, settle_label
-    from neurosculpt.cell.core._sites import find_site, region_of_site, soma_middle
+    from neurosculpt.cell.core._places import ROUNDING
+    from neurosculpt.cell.core._sites import find_site, is_place, region_of_site, soma_middle
     from neurosculpt.cell.core._spine_table import (
         add_placed_spines,
         owners,
@@ -30,5 +32,6 @@ if TYPE_CHECKING:
         with_regions,
         with_spines,
     )
+    from neurosculpt.cell.core._where import choose, where_as_text
 
 export(__name__)

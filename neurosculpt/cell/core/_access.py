@@ -6,13 +6,15 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
+from neuron import hoc
 
-from neurosculpt._types import HocObject
+from neurosculpt._types import HocObject, Strings
 from neurosculpt.arbor import Arbor
 from neurosculpt.cell.core._cell import Cell, require_cell
 from neurosculpt.cell.core._corrections import Correction
 from neurosculpt.cell.core._lifetime import was_left_corrected
 from neurosculpt.cell.core._spine_table import public_table
+from neurosculpt.cell.live import Journal, read_shape, reshape
 
 
 def anatomy(cell: Cell) -> tuple[Arbor, pd.DataFrame]:
@@ -49,13 +51,14 @@ def keeps_earlier_correction(cell: Cell) -> bool:
 
 def unedited_arbor(cell: Cell) -> Arbor:
     """The anatomy before the first edit of the history."""
-    return cell._first_arbor if cell.history and cell._first_arbor else cell.arbor
+    return cell._unedited_arbor
 
 
 def start_afresh(cell: Cell) -> None:
     """Make the cell as it is now the unedited one."""
     cell.commit()
     cell._committed.clear()
+    cell._ledger.kept = {}
 
 
 def hold_in_place(cell: Cell) -> None:
@@ -73,3 +76,30 @@ def spine_sites(cell: Cell, spine_ids: Iterable[int]) -> list[HocObject]:
         built[spine][-1](0.5) if spine in built else sections[name](x)
         for spine, name, x in zip(spines.index, spines["section"], spines["x"], strict=True)
     ]
+
+
+def parts_of(cell: Cell) -> Strings:
+    """The part of each edge of `cell.arbor`."""
+    return cell._parts()
+
+
+def delete_lost(cell: Cell) -> None:
+    """`commit`, in a process that will never leave its trials."""
+    cell._trials.clear()
+    cell.commit()
+
+
+def is_in_template(cell: Cell) -> bool:
+    """Whether the sections belong to an instance of a HOC template."""
+    return isinstance(cell._ledger.anchor.cell(), hoc.HocObject)
+
+
+def settle_points(cell: Cell) -> None:
+    """Make the lengths of a model's sections follow from their points, as they do after an undo.
+
+    `define_shape()` and an assignment to L leave lengths that the single-precision points miss by a
+    part in 10⁷. Without this, a variant would depend on which others had been undone before it.
+    """
+    for section in filter(lambda each: each.n3d() > 1, cell.all):
+        rows = read_shape(section)
+        reshape(Journal(), section, rows, rows)

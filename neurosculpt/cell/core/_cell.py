@@ -8,15 +8,25 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from neurosculpt._errors import InputError, counted
-from neurosculpt._types import FilePath, Section
-from neurosculpt.arbor import Arbor, short_name
+from neurosculpt._types import FilePath, Section, Strings
+from neurosculpt.arbor import PARTS, Arbor, Marks, parts_by_rule, short_name
 from neurosculpt.cell.core._ledger import Ledger
 from neurosculpt.cell.core._lifetime import parked_sections, release
+from neurosculpt.cell.core._places import Site, follow, thickest_at
 from neurosculpt.cell.core._spine_table import public_table
-from neurosculpt.cell.live import Edit, Journal, delete, pointers_into, uninterrupted
+from neurosculpt.cell.live import (
+    Edit,
+    Journal,
+    delete,
+    leave_dictionaries,
+    pointers_into,
+    tell_of_changes,
+    uninterrupted,
+)
 from neurosculpt.io import write_cell
 
 _living: weakref.WeakSet[Cell] = weakref.WeakSet()
@@ -99,6 +109,14 @@ class Cell:
         return public_table(self._ledger, self._ledger.read())
 
     @property
+    def parts(self) -> pd.DataFrame:
+        """Which dendrite is trunk, oblique, tuft or basal: `section`, `part` and `length_um`."""
+        arbor, edges = self.arbor, self.arbor.edges
+        names = np.array(arbor.names, dtype=object)[edges.section]
+        table = pd.DataFrame({"section": names, "part": self._parts(), "length_um": edges.length})
+        return table.groupby(["section", "part"], sort=False, as_index=False).sum()
+
+    @property
     def history(self) -> list[Edit]:
         """The edits that stand, oldest first."""
         return [*self._committed, *(edit for edit, _ in self._edits)]
@@ -127,6 +145,59 @@ class Cell:
             )
         return found[matches[0]]
 
+    def locate(self, section: Section | str, x: float) -> tuple[Section, float] | None:
+        """Find where a place of the unedited cell is now.
+
+        A cut shortens a section, and NEURON's x then runs over what is left, so the same x lies
+        nearer the soma. Use this to put a synapse or an electrode where you meant it to be.
+
+        Parameters
+        ----------
+        section : Section or str
+            A section, or its name.
+        x : float
+            The place on it before any edit, from 0 to 1.
+
+        Returns
+        -------
+        tuple or None
+            The live section and the new x, or None if the place has been cut off.
+
+        Examples
+        --------
+        >>> cell = ns.example()
+        >>> near, far = cell.site(100), cell.site(700)
+        >>> _ = ns.cut(cell, cell.site(300))
+        >>> cell.locate(*far) is None
+        True
+        >>> section, x = cell.locate(*near)
+        """
+        return follow(self._ledger, section, x)
+
+    def site(self, distance: float, region: str = "apical") -> Site:
+        """Name the place on the unedited cell's thickest dendrite at a distance from the soma.
+
+        Parameters
+        ----------
+        distance : float
+            The path distance in µm.
+        region : {"apical", "basal"}
+            Where to look.
+
+        Returns
+        -------
+        tuple
+            The section's name and x. Given as it is to a measure's `site=` or to `cut`, this pair
+            follows the cell's edits. `locate` turns it into a live place.
+
+        Examples
+        --------
+        >>> name, x = ns.example().site(200)
+        >>> name
+        'pyramid.dendrite_1[...]'
+        """
+        return thickest_at(self._unedited_arbor, distance, region)
+
     def undo(self) -> Edit:
         """Take back the last edit, and return its entry of the history."""
         if self._trials and len(self._edits) <= self._trials[-1]:
@@ -134,6 +205,7 @@ class Cell:
         if not self._edits:
             reason = "its edits are committed" if self._committed else "it has not been edited"
             raise InputError(f"{self.name} has nothing to undo: {reason}.")
+        tell_of_changes()
         with uninterrupted():
             edit, journal = self._edits.pop()
             journal.undo()
@@ -156,6 +228,7 @@ class Cell:
         """Delete lost sections for good, so that NEURON stops simulating them. It ends undo."""
         if self._trials:
             raise InputError("commit() cannot be undone, so it cannot be part of a trial.")
+        tell_of_changes()
         parked = parked_sections(self._edits)
         if pointers := pointers_into(parked):
             raise InputError(
@@ -164,6 +237,7 @@ class Cell:
                 "remove its mechanism, before commit()."
             )
         with uninterrupted():
+            leave_dictionaries(self._ledger.model, parked)
             delete(parked)
             self._committed = self.history
             self._edits.clear()
@@ -175,6 +249,18 @@ class Cell:
 
     def _sections(self, region: str) -> list[Section]:
         return self._ledger.members(region)[0]
+
+    @property
+    def _unedited_arbor(self) -> Arbor:
+        return self._first_arbor if self.history and self._first_arbor else self.arbor
+
+    def _parts(self) -> Strings:
+        """Each edge's part. The rule is applied to the unedited cell, so no edit moves a border."""
+        first = self._unedited_arbor
+        marks = self._ledger.parts or Marks.of(first, parts_by_rule(first))
+        parts = marks.labels(self.arbor, sprouts={"trunk": "oblique"})
+        apical = self.arbor.edges.region == "apical"
+        return np.where(apical, np.where(np.isin(parts, PARTS), parts, "oblique"), "basal")
 
 
 def editor_of(sections: Iterable[Section]) -> Cell | None:

@@ -5,18 +5,40 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from neurosculpt._types import Floats
+from neurosculpt._types import Bools, Floats, Ints
+from neurosculpt.arbor import Arbor, Marks, on_sections, spine_shapes
 from neurosculpt.cell.live import Variable, has_points
 
 
 @dataclass(frozen=True)
 class Correction:
-    """How a cell accounts for its spines. `method` is "geometry", "membrane" or "explicit"."""
+    """How a cell accounts for its spines. `method` is "geometry", "membrane" or "explicit".
+
+    `area` is a spine's in µm², or says which dimensions to take. With `spines_per_um` the table of
+    spines is not used. It applies `only` to some dendrite, if given; beside explicit spines the
+    `others` may then be folded in.
+    """
 
     method: str
-    area: str
+    area: str | float
     densities: tuple[str, ...] = ()
+    spines_per_um: float | None = None
+    only: Marks | None = None
+    others: Correction | None = None
+
+    def covers(self, arbor: Arbor, section: Ints, x: Floats) -> Bools:
+        """Whether it applies to the spines at these places."""
+        if self.only is None:
+            return np.ones(len(x), dtype=bool)
+        return self.only.chosen_at(on_sections(arbor, section, x))
+
+    def areas(self, spines: pd.DataFrame) -> Floats:
+        """The area of each of these spines, in µm²."""
+        named = isinstance(self.area, str)
+        areas = spine_shapes(spines, str(self.area) if named else "representative", quiet=True).area
+        return areas if named else np.where(areas > 0, float(self.area), 0.0)
 
 
 @dataclass(frozen=True, eq=False)

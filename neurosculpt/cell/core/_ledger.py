@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,7 +13,7 @@ import pandas as pd
 
 from neurosculpt._errors import InputError
 from neurosculpt._types import Floats, HocObject, Section
-from neurosculpt.arbor import DENDRITIC, Arbor, make_arbor
+from neurosculpt.arbor import DENDRITIC, Arbor, Marks, make_arbor
 from neurosculpt.cell.core._corrections import Correction, Fold
 from neurosculpt.cell.core._names import SPINE, label_by_name
 from neurosculpt.cell.live import ShapeCache, along, exists, has_points, pin
@@ -76,6 +75,14 @@ class Ledger:
     created: tuple[Section, ...] = ()
     correction: Correction | None = None
     folds: dict[Section, Fold] = field(default_factory=dict)
+    # By name, the share of its first length that each section has kept, if it has been cut.
+    kept: dict[str, float] = field(default_factory=dict)
+    # The parts of the apical tree, if the user has said which they are.
+    parts: Marks | None = None
+    # Python lets sections share a name; tables tell the later ones apart as name#2, name#3.
+    aliases: dict[Section, str] = field(default_factory=dict)
+    # As first found, so that a soma without points stays in place when stems are lost.
+    centre: Floats | None = None
     # Whether Shape plots are kept from moving any section, and not only the created ones.
     pins_all: bool = False
     shapes: ShapeCache = field(default_factory=ShapeCache)
@@ -90,7 +97,11 @@ class Ledger:
         ]
         last = self.last
         if last is None or last.links != links or not _same(last.shapes, shapes):
-            self.last = last = Snapshot(_assemble(links, shapes), sections, shapes, links)
+            self.last = last = Snapshot(
+                _assemble(links, shapes, self.centre), sections, shapes, links
+            )
+            if self.centre is None and np.isfinite(centre := last.arbor.centre).all():
+                self.centre = centre
         return last
 
     def expect(self, snapshot: Snapshot | None) -> None:
@@ -100,9 +111,12 @@ class Ledger:
     def members(self, region: str | None = None) -> tuple[list[Section], list[str]]:
         """The sections of one region, or of all, and their names, without reading their points."""
         sections, links = self._walk()
-        names = _distinct([link.name for link in links])
         chosen = [index for index, link in enumerate(links) if region in (None, link.label)]
-        return [sections[index] for index in chosen], [names[index] for index in chosen]
+        return [sections[index] for index in chosen], [links[index].name for index in chosen]
+
+    def name_of(self, section: Section) -> str:
+        """A section's name in tables."""
+        return self.aliases.get(section) or section.name()
 
     def pin(self) -> None:
         """Renew the logical starts that keep sections in place, after a change of geometry."""
@@ -126,7 +140,7 @@ class Ledger:
         arrivals = 0
         while queue:
             _, _, section, parent, attach = heapq.heappop(queue)
-            name = section.name()
+            name = self.name_of(section)
             label = self.labels.get(section) or label_by_name(name, links[parent].label)
             if label == SPINE:
                 continue
@@ -145,7 +159,19 @@ class Ledger:
             sections.append(section)
             fixed = turned is not None
             links.append(_Link(section, name, parent, attach, label, backwards, is_flipped, fixed))
+        if len({link.name for link in links}) < len(links):
+            self._tell_apart(sections)
+            links = [link._replace(name=self.name_of(link.section)) for link in links]
         return sections, links
+
+    def _tell_apart(self, sections: list[Section]) -> None:
+        """Give aliases for good, so that none changes when a namesake is lost."""
+        counts = Counter(map(self.name_of, sections))
+        seen = Counter(alias.partition("#")[0] for alias in self.aliases.values())
+        for section in sections:
+            if section not in self.aliases and counts[name := section.name()] > 1:
+                seen[name] += 1
+                self.aliases[section] = name if seen[name] == 1 else f"{name}#{seen[name]}"
 
 
 def hang_from(
@@ -173,11 +199,11 @@ def _same(old: list[Floats], new: list[Floats]) -> bool:
     return all(a is b or a.tobytes() == b.tobytes() for a, b in zip(old, new, strict=True))
 
 
-def _assemble(links: list[_Link], shapes: list[Floats]) -> Arbor:
+def _assemble(links: list[_Link], shapes: list[Floats], centre: Floats | None) -> Arbor:
     _, names, parent, attach, region, backwards, flipped, fixed = zip(*links, strict=True)
     points = [_reverse(rows) if flip else rows for rows, flip in zip(shapes, flipped, strict=True)]
     return make_arbor(
-        _distinct(names), parent, attach, region, points, backwards=backwards, fixed=fixed
+        names, parent, attach, region, points, backwards=backwards, fixed=fixed, centre=centre
     )
 
 
@@ -185,13 +211,3 @@ def _reverse(rows: Floats) -> Floats:
     if has_points(rows):
         return rows[::-1]
     return np.column_stack([rows[-1, 0] - rows[::-1, 0], rows[::-1, 1:]])
-
-
-def _distinct(names: Sequence[str]) -> list[str]:
-    """Python lets sections share a name; tables tell the later ones apart as name#2, name#3."""
-    seen: Counter[str] = Counter()
-    distinct = []
-    for name in names:
-        seen[name] += 1
-        distinct.append(name if seen[name] == 1 else f"{name}#{seen[name]}")
-    return distinct

@@ -13,7 +13,7 @@ from neurosculpt._checks import number
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import Floats, HocObject, Section
 from neurosculpt.arbor import short_name, true_attachment
-from neurosculpt.cell.core import Ledger, Snapshot
+from neurosculpt.cell.core import ROUNDING, Ledger, Snapshot
 from neurosculpt.cell.live import (
     Journal,
     along,
@@ -26,6 +26,7 @@ from neurosculpt.cell.live import (
     pointers_into,
     read_values,
     recorded_places,
+    refuse_partition,
     resample,
     reshape,
     set_values,
@@ -35,9 +36,6 @@ from neurosculpt.cell.live import (
     voltage_source,
     with_length,
 )
-
-# A place this near the cut, as a share of the section, is at the cut.
-ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +92,8 @@ class Surgery:
 
     def park(self, section: Section) -> None:
         """Disconnect a section with all that hangs on it. Deleted, it could never come back."""
+        if not self.journal.parked:
+            refuse_partition()
         self._remember_family(section.parentseg().sec)
         for lost in section.subtree():
             self.kept[lost] = 0.0
@@ -105,6 +105,11 @@ class Surgery:
         """Update the model's lists and NetCons. Returns the lost synapses."""
         leave_lists(self.journal, self.ledger.model, [s for s, k in self.kept.items() if k == 0])
         if self.kept:
+            kept = dict(self.ledger.kept)
+            for section, share in self.kept.items():
+                name = self.ledger.name_of(section)
+                kept[name] = kept.get(name, 1.0) * share
+            self.journal.assign(self.ledger, "kept", kept)
             self._silence_netcons()
             self._tell_of_watchers()
         return pd.DataFrame(
@@ -147,6 +152,8 @@ class Surgery:
     def _holding_section(self) -> Section:
         """A section outside the cell, for synapses whose own stretch of dendrite is gone."""
         if self._holder is None:
+            if not self.journal.parked:
+                refuse_partition()
             self._holder = h.Section(name="lost_synapses", cell=self.ledger.owner)
             self.journal.parked.append(self._holder)
             self.journal.on_undo(delete, [self._holder])

@@ -11,9 +11,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from neurosculpt._errors import InputError, counted, warn
-from neurosculpt._types import Floats, Ints, Section
-from neurosculpt.arbor import Arbor, Cuts, Places, Shoot, kept_shares, protected_lengths
+from neurosculpt._types import Floats, Ints, Section, Strings
+from neurosculpt.arbor import Arbor, Cuts, Marks, Places, Shoot, kept_shares, protected_lengths
 from neurosculpt.cell.core import (
+    ROUNDING,
     Cell,
     Correction,
     Ledger,
@@ -25,20 +26,43 @@ from neurosculpt.cell.core import (
     with_regions,
     with_spines,
 )
-from neurosculpt.cell.editing._cutting import ROUNDING, Loss, Surgery
+from neurosculpt.cell.editing._cutting import Loss, Surgery
 from neurosculpt.cell.editing._fold import fold, unfold
 from neurosculpt.cell.editing._sprouting import build_spine_sections, grow_shoots
-from neurosculpt.cell.live import Edit, Journal, exists, reshape
+from neurosculpt.cell.live import (
+    Edit,
+    Journal,
+    exists,
+    refuse_multisplit,
+    refuse_reaction_diffusion,
+    reshape,
+    tell_of_changes,
+    tell_of_stale_geometry,
+    watch_parked,
+)
 
 
 @contextmanager
 def one_edit(
-    cell: Cell, name: str, arguments: Mapping[str, Any], seed: int | None = None
+    cell: Cell,
+    name: str,
+    arguments: Mapping[str, Any],
+    seed: int | None = None,
+    *,
+    reshapes: bool = True,
 ) -> Iterator[Editor]:
-    """One entry of `cell.history`. Inside, the sections have their anatomy, with no correction."""
+    """One entry of `cell.history`. Inside, the sections have their anatomy, with no correction.
+
+    An edit that never `reshapes` adds, removes or resizes no section.
+    """
     ledger, journal = require_cell(cell)._ledger, Journal()
     depth = len(cell._edits)
-    if editor_of(ledger.members()[0]) not in (None, cell):
+    sections = ledger.members()[0]
+    refuse_multisplit()
+    tell_of_changes()
+    if reshapes or ledger.correction:
+        refuse_reaction_diffusion(cell.name, sections)
+    if editor_of(sections) not in (None, cell):
         raise InputError(
             f"Another Cell has edits standing on {cell.name}, and its undo would damage the "
             "model. Edit through that Cell, or undo its edits first."
@@ -48,15 +72,20 @@ def one_edit(
             journal.on_undo(ledger.pin)
             journal.on_undo(ledger.expect, ledger.last)
             unfold(journal, ledger)
-            editor = Editor(journal, ledger)
+            editor = Editor(journal, ledger, cell._wrapped)
             if not cell.history:
                 cell._first_arbor = editor.arbor
             yield editor
-            if ledger.correction is not None and ledger.correction.method == "explicit":
-                build_spine_sections(journal, ledger, ledger.correction.area)
-            elif ledger.correction is not None:
-                fold(journal, ledger, ledger.correction)
+            correction = ledger.correction
+            if correction is not None and correction.method == "explicit":
+                build_spine_sections(journal, ledger, correction)
+                correction = correction.others
+            if correction is not None:
+                fold(journal, ledger, correction)
             ledger.pin()
+        watch_parked(journal, cell.name)
+        if reshapes:
+            tell_of_stale_geometry(cell.name, ledger.anchor)
         cell._edits.append((Edit(name, dict(arguments), seed), journal))
     except BaseException:
         del cell._edits[depth:]
@@ -67,8 +96,8 @@ def one_edit(
 class Editor:
     """The changes that an edit is made of. Section indices refer to the present `arbor`."""
 
-    def __init__(self, journal: Journal, ledger: Ledger) -> None:
-        self._journal, self._ledger = journal, ledger
+    def __init__(self, journal: Journal, ledger: Ledger, wrapped: bool) -> None:
+        self._journal, self._ledger, self._wrapped = journal, ledger, wrapped
         self._read: Snapshot | None = None
 
     @property
@@ -112,7 +141,7 @@ class Editor:
     def grow(self, shoots: Sequence[Shoot]) -> Ints:
         """Add sections. Returns their indices in the new arbor."""
         self._read = None
-        new = grow_shoots(self._journal, self._ledger, shoots)
+        new = grow_shoots(self._journal, self._ledger, shoots, self._wrapped)
         return np.array([self._snapshot.index[section] for section in new], dtype=np.int64)
 
     def scale_diameters(self, factors: Floats) -> None:
@@ -139,7 +168,7 @@ class Editor:
         self._remove_spine_sections(self._ledger.spines.loc[gone, "spine_id"].tolist())
         self._journal.assign(self._ledger, "spines", self._ledger.spines[~gone])
 
-    def set_correction(self, correction: Correction) -> None:
+    def set_correction(self, correction: Correction | None) -> None:
         """Account for the spines in this way from now on, in place of any earlier way."""
         ledger = self._ledger
         if ledger.correction != correction:
@@ -147,6 +176,10 @@ class Editor:
             built = [spine for spine, parts in ledger.spine_sections.items() if parts[0] in ours]
             self._remove_spine_sections(built)
         self._journal.assign(ledger, "correction", correction)
+
+    def set_parts(self, parts: Strings) -> None:
+        """Give each edge its part from now on, in place of the rule's."""
+        self._journal.assign(self._ledger, "parts", Marks.of(self.arbor, parts))
 
     @property
     def _snapshot(self) -> Snapshot:

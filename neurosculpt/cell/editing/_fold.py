@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 
 from neurosculpt._types import Floats, Section
-from neurosculpt.arbor import spine_shapes
-from neurosculpt.cell.core import Correction, Fold, Ledger, scaled, with_regions
+from neurosculpt.arbor import DENDRITIC
+from neurosculpt.cell.core import Correction, Fold, Ledger, Snapshot, scaled, with_regions
 from neurosculpt.cell.live import (
     Journal,
     Variable,
@@ -29,12 +30,8 @@ def fold(journal: Journal, ledger: Ledger, correction: Correction) -> None:
     """Fold the spines that have no sections of their own into an uncorrected cell."""
     snapshot = ledger.read()
     edges, count = snapshot.arbor.edges, len(snapshot.sections)
-    spines, section = with_regions(ledger, snapshot)
-    area = spine_shapes(spines, correction.area, quiet=True).area
-    area[spines["spine_id"].isin(list(ledger.spine_sections))] = 0
     shaft = np.bincount(edges.section, edges.area, count)
-    factors = 1 + np.bincount(section, area, count) / np.where(shaft, shaft, np.inf)
-
+    factors = 1 + _spine_areas(ledger, snapshot, correction) / np.where(shaft, shaft, np.inf)
     folds = {}
     for live, rows, factor in zip(
         snapshot.sections, snapshot.shapes, factors.tolist(), strict=True
@@ -60,6 +57,20 @@ def unfold(journal: Journal, ledger: Ledger) -> None:
                 untouched = np.array_equal(now, written)
                 set_values(journal, section, variable, found if untouched else now / done.factor)
     journal.assign(ledger, "folds", {})
+
+
+def _spine_areas(ledger: Ledger, snapshot: Snapshot, correction: Correction) -> Floats:
+    """The spine membrane that each section is to take up, in µm²."""
+    arbor = snapshot.arbor
+    if correction.spines_per_um is not None:
+        length = correction.only.chosen_lengths(arbor) if correction.only else arbor.length
+        area = correction.areas(pd.DataFrame({"region": arbor.region, "type": "unknown"}))
+        return correction.spines_per_um * area * length * np.isin(arbor.region, DENDRITIC)
+    spines, section = with_regions(ledger, snapshot)
+    area = correction.areas(spines) * correction.covers(arbor, section, spines["x"].to_numpy())
+    if ledger.spine_sections:
+        area[spines["spine_id"].isin(list(ledger.spine_sections))] = 0
+    return np.bincount(section, area, len(arbor.names)).astype(float)
 
 
 def _restore_anatomy(journal: Journal, section: Section, done: Fold) -> None:

@@ -10,7 +10,7 @@ from neuron import h
 
 from neurosculpt._types import Section
 from neurosculpt.arbor import Shoot, short_name, spine_shapes
-from neurosculpt.cell.core import SPINE, Ledger, with_regions
+from neurosculpt.cell.core import SPINE, Correction, Ledger, with_regions
 from neurosculpt.cell.live import (
     Journal,
     Passive,
@@ -21,9 +21,17 @@ from neurosculpt.cell.live import (
     join_lists,
 )
 
+_NUMBERED = re.compile(r"\[(\d+)]$")
 
-def grow_shoots(journal: Journal, ledger: Ledger, shoots: Sequence[Shoot]) -> list[Section]:
-    """A section for each shoot, with the membrane of the place where it sprouts."""
+
+def grow_shoots(
+    journal: Journal, ledger: Ledger, shoots: Sequence[Shoot], wrapped: bool
+) -> list[Section]:
+    """A section for each shoot, with the membrane of the place where it sprouts.
+
+    On a `wrapped` model it is named after the old section there, so that the model's own patterns
+    find it: `user5[3]` may bear `user5[49]`, and `basal_a` bears `basal_a[0]`.
+    """
     snapshot = ledger.read()
     sections, regions = list(snapshot.sections), snapshot.arbor.region.tolist()
     origin: dict[Section, Section] = {}
@@ -35,6 +43,8 @@ def grow_shoots(journal: Journal, ledger: Ledger, shoots: Sequence[Shoot]) -> li
         old = shoot.parent < len(snapshot.sections)
         place = snapshot.segment(shoot.parent, shoot.attach) if old else parent(shoot.attach)
         stem = "apic" if regions[shoot.parent] == "apical" else "dend"
+        if wrapped:
+            stem = _NUMBERED.sub("", short_name(origin.get(parent, parent).name()))
         new.append(h.Section(name=f"{stem}[{numbers[stem]}]", cell=ledger.owner))
         numbers[stem] += 1
         give_form(new[-1], shoot.points, place, Passive(ra=parent.Ra, cm=place.cm))
@@ -47,16 +57,17 @@ def grow_shoots(journal: Journal, ledger: Ledger, shoots: Sequence[Shoot]) -> li
     return new
 
 
-def build_spine_sections(journal: Journal, ledger: Ledger, area: str) -> None:
+def build_spine_sections(journal: Journal, ledger: Ledger, correction: Correction) -> None:
     """A neck and a head, with the shaft's membrane, for each spine that has no sections yet."""
     snapshot = ledger.read()
     spines, shafts = with_regions(ledger, snapshot)
-    shapes = spine_shapes(spines, area, quiet=True)
+    shapes = spine_shapes(spines, str(correction.area), quiet=True)
+    wanted = correction.covers(snapshot.arbor, shafts, spines["x"].to_numpy()) & (shapes.area > 0)
     built, origin = {}, {}
     new: list[Section] = []
     journal.on_undo(delete, new)
     for row, (spine, x) in enumerate(zip(spines["spine_id"].tolist(), spines["x"], strict=True)):
-        if spine in ledger.spine_sections:
+        if spine in ledger.spine_sections or not wanted[row]:
             continue
         shaft = snapshot.sections[shafts[row]](x)
         place, first = shaft, len(new)
@@ -83,9 +94,10 @@ def _adopt(journal: Journal, ledger: Ledger, labels: dict[Section, str]) -> None
 
 
 def _next_numbers(ledger: Ledger) -> Counter[str]:
-    """For `apic` and `dend`, the first index that no section of the cell has had."""
+    """For each array of sections, the first index that no section of the cell has had."""
     numbers: Counter[str] = Counter()
-    for section in filter(exists, ledger.labels):
-        if found := re.fullmatch(r"(apic|dend)\[(\d+)]", short_name(section.name())):
-            numbers[found[1]] = max(numbers[found[1]], int(found[2]) + 1)
+    for name in [*(each.name() for each in filter(exists, ledger.labels)), *ledger.kept]:
+        if found := _NUMBERED.search(name := short_name(name)):
+            stem = name[: found.start()]
+            numbers[stem] = max(numbers[stem], int(found[1]) + 1)
     return numbers

@@ -5,12 +5,28 @@ from typing import TYPE_CHECKING
 from neurosculpt._lazy import export
 
 if TYPE_CHECKING:
-    from neurosculpt.cell.live._compiling import synapse_class
+    from neurosculpt.cell.live._compiling import OWN_PREFIX, synapse_class
+    from neurosculpt.cell.live._forking import can_fork, in_child, is_child
     from neurosculpt.cell.live._forms import CellName, Passive, give_form
+    from neurosculpt.cell.live._hazards import (
+        reaction_diffusion,
+        refuse_multisplit,
+        refuse_partition,
+        refuse_reaction_diffusion,
+        refuse_spread_network,
+        tell_of_stale_geometry,
+    )
     from neurosculpt.cell.live._hoc_values import run_hoc, section_list, vector
     from neurosculpt.cell.live._instances import PointKind, instances, kind_of, point_kinds
     from neurosculpt.cell.live._journal import Edit, Journal, uninterrupted
-    from neurosculpt.cell.live._lists import attributes, is_section_list, join_lists, leave_lists
+    from neurosculpt.cell.live._lists import (
+        array_members,
+        attributes,
+        is_section_list,
+        join_lists,
+        leave_dictionaries,
+        leave_lists,
+    )
     from neurosculpt.cell.live._membrane import (
         Variable,
         copy_membrane,
@@ -24,6 +40,7 @@ if TYPE_CHECKING:
         variables,
     )
     from neurosculpt.cell.live._nmodl import declarations
+    from neurosculpt.cell.live._parked import OWN_HANDLERS, tell_of_changes, watch_parked
     from neurosculpt.cell.live._shape_cache import ShapeCache
     from neurosculpt.cell.live._shapes import (
         OWN_VECTORS,

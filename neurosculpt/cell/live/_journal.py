@@ -22,7 +22,7 @@ class Edit:
     seed: int | None = None
 
 
-@dataclass
+@dataclass(eq=False)
 class Journal:
     """The steps that take one edit back.
 

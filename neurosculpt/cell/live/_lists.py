@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
 from neuron import hoc, nrn
 
-from neurosculpt._types import Section
+from neurosculpt._types import HocObject, Section
 from neurosculpt.cell.live._instances import instances
 from neurosculpt.cell.live._journal import Journal
 from neurosculpt.cell.live._synapses import exists
 
 
 def is_section_list(value: Any) -> bool:
-    return isinstance(value, hoc.HocObject) and value.hname().startswith("SectionList[")
+    return isinstance(value, hoc.HocObject) and bool(re.fullmatch(r"SectionList\[\d+]", str(value)))
 
 
 def attributes(model: Any) -> dict[str, Any]:
@@ -27,6 +28,30 @@ def attributes(model: Any) -> dict[str, Any]:
         if isinstance(value, dict):
             held |= {f"{name}.{key}": item for key, item in value.items()}
     return held
+
+
+def array_members(value: HocObject, among: list[Section]) -> list[Section] | None:
+    """The sections of a HOC array, by name: indexing it kills the process if one is deleted."""
+    array = re.fullmatch(r"(.+?)(\[\?])+", str(value))
+    return array and [section for section in among if section.name().startswith(f"{array[1]}[")]
+
+
+def leave_dictionaries(model: Any, doomed: Collection[Section]) -> None:
+    """Drop the entries of a cell object's dictionaries that are, or stand for, these sections.
+
+    NetPyNE keeps a dictionary for each section, which holds the section beside its parameters.
+    """
+    gone = set(doomed)
+
+    def is_doomed(entry: Any) -> bool:
+        held = entry.values() if isinstance(entry, dict) else [entry]
+        sections = [each for each in held if isinstance(each, nrn.Section)]
+        return len(sections) == 1 and sections[0] in gone
+
+    for name, holder in attributes(model).items():
+        if isinstance(holder, dict) and "." not in name:
+            for key in [key for key, entry in holder.items() if is_doomed(entry)]:
+                del holder[key]
 
 
 def leave_lists(journal: Journal, model: Any, lost: Collection[Section]) -> None:

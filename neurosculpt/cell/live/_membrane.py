@@ -13,6 +13,7 @@ from neuron import h
 from neurosculpt._errors import InputError
 from neurosculpt._types import Floats, HocObject, Section
 from neurosculpt.cell.live._journal import Journal
+from neurosculpt.cell.live._nmodl import declarations
 from neurosculpt.cell.live._shapes import outwards, resample
 from neurosculpt.cell.live._synapses import exists
 
@@ -73,6 +74,19 @@ def parameters(owner: HocObject, mechanism: str) -> list[float]:
         value = getattr(owner, name, 0.0)
         values += [value] if isinstance(value, float) else [value[i] for i in range(size)]
     return values
+
+
+@cache
+def fixed_parameters(mechanism: str) -> list[str]:
+    """The names of a density mechanism's single PARAMETERs that only a user changes."""
+    if mechanism.endswith("_ion"):
+        return []
+    written = declarations(point=False)[mechanism].written
+    return [
+        name
+        for name, size in _declared(mechanism, _PARAMETER)
+        if size == 1 and name.removesuffix(f"_{mechanism}") not in written
+    ]
 
 
 def read_values(section: Section, variable: Variable) -> Floats:

@@ -17,6 +17,7 @@ func neurosculpt_kinds() { localobj kinds
 """)
 
 _COMMENTS = re.compile(r"\bCOMMENT\b.*?\bENDCOMMENT\b|[:?][^\n]*", flags=re.DOTALL)
+_DECLARATIONS = re.compile(r"\b(PARAMETER|CONSTANT|UNITS)\s*{.*?}", flags=re.DOTALL)
 _NEURON_BLOCK = re.compile(r"\bNEURON\s*{(.*?)}", flags=re.DOTALL)
 
 
@@ -26,6 +27,8 @@ class Declared(NamedTuple):
     currents: tuple[str, ...]
     electrode: bool
     pointers: tuple[str, ...]
+    # The names that its own code assigns to, among which may be PARAMETERs.
+    written: frozenset[str]
 
 
 def declarations(*, point: bool) -> dict[str, Declared]:
@@ -55,4 +58,6 @@ def parse(text: str) -> Declared:
     # C code takes a POINTER as `_p_name` to keep things of its own there, such as a random stream.
     pointers = [name for name in after("POINTER") if not re.search(rf"\b_p_{name}\b", text)]
     currents = *injected, *after("NONSPECIFIC_CURRENT"), *ionic
-    return Declared(currents, bool(injected), tuple(pointers))
+    code = _DECLARATIONS.sub("", _COMMENTS.sub("", text))
+    written = frozenset(re.findall(r"\b(\w+)(?:\[[^]]*])?\s*=(?!=)", code))
+    return Declared(currents, bool(injected), tuple(pointers), written)

@@ -10,7 +10,7 @@ import numpy as np
 from neuron import h
 
 from neurosculpt._errors import InputError, warn
-from neurosculpt._types import Floats, HocObject, Section
+from neurosculpt._types import HocObject, Section
 from neurosculpt.cell.core import Cell, Snapshot, require_cell, soma_middle
 from neurosculpt.cell.live import (
     Journal,
@@ -21,10 +21,11 @@ from neurosculpt.cell.live import (
     keep_order,
     kind_of,
     point_kinds,
-    read_each,
     section_of,
     silence,
 )
+from neurosculpt.cell.simulating._apart import refuse_what_cannot_be_put_back
+from neurosculpt.cell.simulating._settling import NoRest, Settling
 from neurosculpt.cell.simulating._simulator import (
     Checkpoint,
     has_one_thread,
@@ -33,13 +34,9 @@ from neurosculpt.cell.simulating._simulator import (
     use_one_thread,
 )
 
-# Measures run long before time 0, so that none of the user's timed events or stimuli comes due.
-_LONG_AGO_MS = -1e6
 OPEN_CIRCUIT = 1e30
 # A point process that passes less than this (nA) at rest, and 1 mV from it, is closed.
 _CLOSED_NA = 1e-6
-_SETTLED_MV_PER_MS = 1e-7
-SPIKE_MV = -10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +51,8 @@ class Rest:
     reference: HocObject
     passive: bool
     advance: Callable[[], object] = h.fadvance
+    # The rate of a cell that has no rest, and whose "rest" is a moment of its own firing.
+    spontaneous_hz: float | None = None
     _state: Checkpoint | None = None
 
     def reset(self) -> None:
@@ -63,31 +62,23 @@ class Rest:
         self._state.restore()
 
 
-class Probe:
-    """Reads a variable in many segments at once. Make it after the model's last change."""
-
-    def __init__(self, segments: list[HocObject], variable: str = "v") -> None:
-        self._pointers, self._values = h.PtrVector(len(segments)), h.Vector(len(segments))
-        for index, segment in enumerate(segments):
-            self._pointers.pset(index, getattr(segment, f"_ref_{variable}"))
-        self._view = self._values.as_numpy()
-
-    def __call__(self) -> Floats:
-        """The values, in an array that the next call overwrites."""
-        self._pointers.gather(self._values)
-        return self._view
-
-
 @contextmanager
 def at_rest(
-    cell: Cell, keep: Iterable[HocObject] = (), *, stepped: bool = True, resets: bool = True
+    cell: Cell,
+    keep: Iterable[HocObject] = (),
+    *,
+    stepped: bool = True,
+    resets: bool = True,
+    held: bool = False,
+    run_in: Callable[[Rest], float] | None = None,
 ) -> Iterator[Rest]:
     """Silence all stimuli but the point processes in `keep`, and settle the cell.
 
     Inside, time is negative and NEURON takes fixed implicit steps on one thread. On leaving, its
     settings, states and Vectors are put back. A measure that is not `stepped` in time needs none
     of this on a bare passive cell, which is the same at any voltage. One that never `resets` is
-    spared the noting of the resting state.
+    spared the noting of the resting state. The cell is `held` if something in `keep` acts on it as
+    it settles. A cell without a rest is refused, unless `run_in` runs it and gives its rate.
     """
     snapshot = require_cell(cell)._ledger.read()
     sections, kept = cell._ledger.anchor.wholetree(), set(keep)
@@ -102,17 +93,28 @@ def at_rest(
     if passive and not (stepped or processes) and has_one_thread():
         yield Rest(snapshot, sections, reference, passive)
         return
+    refuse_what_cannot_be_put_back()
     journal = Journal()
     try:
         set_aside(journal, kinds, kept)
         _silence(journal, processes, kept)
         use_one_thread(journal)
-        advance = _settle(cell.name, sections, reference, passive, inert=not processes)
-        if _any_open(cell.name, [each for each in processes if section_of(each) in own]):
+        left = [each for each in processes if section_of(each) in own]
+        settling = Settling(cell.name, sections, reference, left, passive, held)
+        settled, advance, rate = settling.start(), stepper(), None
+        try:
+            if not settled:
+                settling.settle(advance)
+        except NoRest:
+            if run_in is None:
+                raise
+            settling.start()
+            rate = run_in(Rest(snapshot, sections, reference, passive, advance))
+        if _any_open(cell.name, left):
             passive = False
         h.fcurrent()
         state = Checkpoint(sections, [*processes, *kept], reference.v) if resets else None
-        yield Rest(snapshot, sections, reference, passive, advance, state)
+        yield Rest(snapshot, sections, reference, passive, advance, rate, state)
     finally:
         journal.undo()
 
@@ -160,49 +162,3 @@ def _any_open(name: str, processes: list[HocObject]) -> bool:
             "switch them off if they are input."
         )
     return bool(found)
-
-
-def _settle(
-    name: str, sections: list[Section], reference: HocObject, passive: bool, inert: bool
-) -> Callable[[], object]:
-    """Bring the cell to rest. Returns the function that takes a time step."""
-    leaky = [section for section in sections if section.has_membrane("pas")] if passive else []
-    reversals = set(np.unique(read_each(leaky, "e_pas")).tolist())
-    h.dt = 0.1
-    h.finitialize(min(reversals, default=getattr(h, "v_init", -65.0)))
-    h.t = _LONG_AGO_MS
-    advance = stepper()
-    if inert and len(reversals) == 1:
-        return advance
-    voltages = Probe([segment for section in sections for segment in section])
-    if not passive:
-        _refuse_pacemaker(name, reference, advance)
-    h.dt = 100.0 if passive and inert else 2.0
-    for _ in range(2000):
-        before = voltages().copy()
-        for _ in range(10):
-            advance()
-        drift = np.abs(voltages() - before).max() / (10 * h.dt)
-        if not drift >= _SETTLED_MV_PER_MS:
-            break
-    if not drift < _SETTLED_MV_PER_MS:
-        raise InputError(
-            f"{name} does not come to rest with its stimuli off: its voltage still changes by "
-            f"{drift:.2g} mV/ms. Block the channels or switch off the mechanism that drives it."
-        )
-    h.t = _LONG_AGO_MS
-    return advance
-
-
-def _refuse_pacemaker(name: str, reference: HocObject, advance: Callable[[], object]) -> None:
-    """Long implicit steps would damp a cell that fires by itself into a rest that it has not."""
-    spikes, above = 0, reference.v > SPIKE_MV
-    for _ in range(round(300 / h.dt)):
-        advance()
-        spikes += not above and reference.v > SPIKE_MV
-        above = reference.v > SPIKE_MV
-    if spikes > 1:
-        raise InputError(
-            f"{name} fires with its stimuli off, so it has no rest to measure from. Block its "
-            "sodium channels, or lower the leak's reversal potential, for the measure."
-        )

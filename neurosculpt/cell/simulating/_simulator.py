@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import gc
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import count
 
 import numpy as np
@@ -17,17 +18,16 @@ from neuron import h
 from neurosculpt._errors import warn
 from neurosculpt._types import Floats, HocObject, Section
 from neurosculpt.cell.live import (
+    OWN_HANDLERS,
     OWN_VECTORS,
     Journal,
     PointKind,
     Variable,
     instances,
-    is_passive,
-    kind_of,
-    point_variables,
+    reaction_diffusion,
     section_of,
-    variables,
 )
+from neurosculpt.cell.simulating._state import State, of_processes
 
 _CVODE, _THREADS = h.CVode(), h.ParallelContext()
 _LONGEST_RECORDING = 1000
@@ -40,20 +40,18 @@ class Checkpoint:
     """
 
     def __init__(self, sections: list[Section], processes: Iterable[HocObject], v: float) -> None:
-        self._variables = list(_changing_variables(sections, processes))
-        self._values = h.Vector([variable.get(owner) for owner, variable in self._variables])
+        self._state = State(sections, of_processes(processes))
+        self._values = self._state.read()
         self._t, self._v = h.t, v
-        self._pointers: HocObject = None
-        self._structure: float | None = None
+        self._rxd = reaction_diffusion()
+        self._concentrations = self._rxd and self._rxd.save_state()
 
     def restore(self) -> None:
         # Nothing else empties the event queue.
         h.finitialize(self._v)
-        if (structure := _CVODE.structure_change_count()) != self._structure:
-            self._structure, self._pointers = structure, h.PtrVector(len(self._variables))
-            for index, (owner, variable) in enumerate(self._variables):
-                self._pointers.pset(index, variable.reference(owner))
-        self._pointers.scatter(self._values)
+        self._state.write(self._values)
+        if self._rxd:
+            self._rxd.restore_state(self._concentrations)
         h.t = self._t
         h.fcurrent()
 
@@ -96,13 +94,16 @@ def set_aside(journal: Journal, kinds: list[PointKind], ours: set[HocObject]) ->
     processes = [
         each for kind in kinds for each in kind.instances if kind.artificial or section_of(each)
     ]
-    changing = [*_changing_variables(h.allsec(), processes), *_weights()]
-    values = [(owner, each, each.get(owner)) for owner, each in changing]
+    state = State(h.allsec(), [*of_processes(processes), *_weights()])
     # A run that stands at its start gets its events back by initialising, unless they are random.
     at_start = h.t == 0 and not any(stimulus.noise for stimulus in instances("NetStim"))
     takers = {each for kind in kinds if kind.takes_events for each in kind.instances}
-    events = bool(vectors or takers - ours or instances("FInitializeHandler"))
-    journal.on_undo(_put_back, values, contents, h.t, h.dt, events and not at_start)
+    events = bool(
+        vectors or takers - ours or set(instances("FInitializeHandler")).difference(OWN_HANDLERS)
+    )
+    journal.on_undo(
+        _put_back, partial(state.write, state.read()), contents, h.t, h.dt, events and not at_start
+    )
     if events and at_start:
         journal.on_undo(h.finitialize)
     journal.assign(h, "dt", h.dt)
@@ -122,19 +123,6 @@ def use_one_thread(journal: Journal) -> None:
         _THREADS.nthread(1)
 
 
-def _changing_variables(
-    sections: Iterable[Section], processes: Iterable[HocObject]
-) -> Iterator[tuple[HocObject, Variable]]:
-    voltage = Variable("v")
-    for section in sections:
-        yield from ((node, voltage) for node in section.allseg())
-        if not is_passive(section):
-            found = variables(section, states=True)
-            yield from ((segment, variable) for segment in section for variable in found)
-    for process in processes:
-        yield from ((process, each) for each in point_variables(process, kind_of(process)))
-
-
 def _weights() -> Iterator[tuple[HocObject, Variable]]:
     """A plastic synapse keeps what it has learnt in its NetCons, and initialising clears that."""
     for netcon in instances("NetCon"):
@@ -143,14 +131,13 @@ def _weights() -> Iterator[tuple[HocObject, Variable]]:
 
 
 def _put_back(
-    values: list[tuple[HocObject, Variable, float]],
+    restore: Callable[[], None],
     contents: list[tuple[HocObject, Floats]],
     t: float,
     dt: float,
     events_lost: bool,
 ) -> None:
-    for owner, variable, value in values:
-        variable.put(owner, value)
+    restore()
     h.t = t
     if _CVODE.active():
         _CVODE.re_init()

@@ -58,6 +58,7 @@ def overgrow(arbor: Arbor, candidates: list[Candidate]) -> Arbor:
             *map(arbor.points, range(len(arbor.names))),
             *(np.column_stack([new.xyz, np.full(len(new.xyz), new.diam)]) for new in candidates),
         ],
+        centre=arbor.centre,
     )
 
 
@@ -72,7 +73,9 @@ class Nursery:
         self._length, self._forks = wanted.length * own, np.round(wanted.branch_points) * own
         self._wanderer = Wanderer(arbor, region, rng)
         ends = branch_ends(arbor)
-        self._tips = ends[(arbor.branches.children == 0) & (ends.region == region)]
+        self._tips = ends[
+            (arbor.branches.children == 0) & (shells.regions_on(arbor)[ends.edge] == region)
+        ]
         share = 4 * self._length.sum() / max(len(self._tips), 1)
         self._reach = max(_SHORTEST_REACH_UM, min(share, arbor.branches.length.max()))
         self._centre, self._outermost = arbor.centre, shells.outer[own][-1]

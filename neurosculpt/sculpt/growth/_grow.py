@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,7 @@ from neurosculpt._types import Ints
 from neurosculpt.arbor import Arbor, Places, on_sections, require_3d
 from neurosculpt.cell import Cell, one_edit, require_cell
 from neurosculpt.sculpt._streams import stream
+from neurosculpt.sculpt._zone import chosen_edges, recorded
 from neurosculpt.sculpt.growth._grower import plan_growth
 from neurosculpt.sculpt.search import (
     Remodeling,
@@ -38,6 +41,7 @@ def grow(
     *,
     amount: float | None = None,
     region: str | None = None,
+    where: Any = None,
     method: str = "sample",
     side_branches: bool = True,
     distance: str | None = None,
@@ -67,7 +71,9 @@ def grow(
     except InputError as error:
         # Path distances, the usual way out, are none here.
         raise InputError(str(error).replace("Work by path distance, or give", "Give")) from None
-    request = make_request(arbor, plan, amount, region, method, seed, growth=True)
+    only = None if where is None else chosen_edges(cell, region, where)
+    arguments |= recorded(cell, where=where)
+    request = make_request(arbor, plan, amount, region, method, seed, growth=True, only=only)
     wanted = _wanted(request)
     growth = plan_growth(
         arbor,

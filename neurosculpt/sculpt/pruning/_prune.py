@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from neurosculpt._checks import number, resolve_seed, switch
 from neurosculpt._errors import warn
-from neurosculpt.cell import Cell, one_edit
+from neurosculpt.cell import Cell, choose, one_edit, require_cell
+from neurosculpt.sculpt._zone import chosen_edges, recorded
 from neurosculpt.sculpt.pruning._pruner import make_pruner
 from neurosculpt.sculpt.search import (
     Remodeling,
@@ -28,6 +31,8 @@ def prune(
     *,
     amount: float | None = None,
     region: str | None = None,
+    where: Any = None,
+    spare: Any = None,
     method: str = "sample",
     refine: bool = True,
     distance: str | None = None,
@@ -53,9 +58,12 @@ def prune(
         "refine": switch("refine", refine),
         "distance": distance,
     }
+    only = None if where is None else chosen_edges(cell, region, where)
+    spared = None if spare is None else choose(require_cell(cell), spare, "spare").edges
+    arguments |= recorded(cell, where=where, spare=spare)
     with one_edit(cell, "prune", arguments, seed) as editor:
         arbor = editor.arbor
-        request = make_request(arbor, plan, amount, region, method, seed, growth=False)
+        request = make_request(arbor, plan, amount, region, method, seed, growth=False, only=only)
         shells, total = request.shells, request.total
         ends = not plan._uniform
         pruner = make_pruner(
@@ -66,12 +74,14 @@ def prune(
             seed,
             end=ends,
             refined=refine,
+            spared=spared,
         )
         cuts = pruner.cuts(total)
         if total is not None and total > pruner.removable + 0.01:
             warn(
                 f"Only {pruner.removable:,.1f} of the {total:,.1f} µm that amount={amount:g} "
-                "asks for can go: the rest holds the cell together, or leads to another region."
+                "asks for can go: the rest holds the cell together, or leads to "
+                "dendrite that is to stay."
             )
         loss = editor.cut(cuts)
         after = editor.arbor

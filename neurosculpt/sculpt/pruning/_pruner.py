@@ -230,10 +230,14 @@ def make_pruner(
     *,
     end: bool = True,
     refined: bool = True,
+    spared: Bools | None = None,
 ) -> Pruner:
-    """A `Pruner` that spares the other shells, and the dendrite that leads to them or the axon."""
+    """A `Pruner` that keeps the other shells, `spared` edges, the axon, and what leads there."""
     stretches = find_stretches(arbor, shells)
-    floor = up_to(stretches, protected_lengths(arbor))
+    protected, edges = protected_lengths(arbor), arbor.edges
+    if spared is not None:
+        np.maximum.at(protected, edges.branch[spared], (edges.position + edges.length)[spared])
+    floor = up_to(stretches, protected)
     pruner = Pruner(stretches, floor, shells.region, allowed, target, end, refined, seed)
     return pruner.within(allowed)
 

@@ -12,7 +12,7 @@ from neurosculpt._checks import choice
 from neurosculpt._errors import counted, warn
 from neurosculpt._types import Section
 from neurosculpt.arbor import Arbor
-from neurosculpt.sculpt.targets import Contents, Shells
+from neurosculpt.sculpt.targets import ELSEWHERE, Contents, Shells
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +37,7 @@ class Remodeling:
 
     table: pd.DataFrame
     distance: str
-    seed: int
+    seed: int | None
     before: Arbor
     after: Arbor
     _loss: Loss | None = None
@@ -48,7 +48,7 @@ class Remodeling:
     @property
     def length_change(self) -> float:
         """The change of the whole cell's dendritic length, where -0.3 means 30% less."""
-        return self._total("length_achieved_um") / self._total("length_before_um") - 1
+        return float(self.after.edges.length.sum() / self.before.edges.length.sum() - 1)
 
     @property
     def length_miss(self) -> float:
@@ -96,16 +96,18 @@ class Remodeling:
 
     @property
     def _summary(self) -> str:
-        length = [self._total(f"length_{when}_um") for when in ("before", "achieved")]
-        forks = [self._total(f"branch_points_{when}") for when in ("before", "achieved")]
-        return (
+        length = [each.edges.length.sum() for each in (self.before, self.after)]
+        forks = [(each.branches.children > 1).sum() for each in (self.before, self.after)]
+        change = (
             f"{length[0]:,.0f} to {length[1]:,.0f} µm ({self.length_change:+.1%}) and "
-            f"{forks[0]:,.0f} to {forks[1]:,.0f} branch points; missed by {self.length_miss:.1%} "
-            f"and {counted(self.branch_point_miss, 'branch point')}; seed {self.seed}"
+            f"{forks[0]:,.0f} to {forks[1]:,.0f} branch points"
         )
-
-    def _total(self, column: str) -> float:
-        return float(self.table[column].sum())
+        if self.seed is None:
+            return change
+        return (
+            f"{change}; missed by {self.length_miss:.1%} and "
+            f"{counted(self.branch_point_miss, 'branch point')}; seed {self.seed}"
+        )
 
     @property
     def _length_errors(self) -> pd.Series:
@@ -133,7 +135,7 @@ def shell_table(
             "branch_points_wanted": before.branch_points + sign * np.round(change.branch_points),
             "branch_points_achieved": achieved.branch_points.astype(np.int64),
         }
-    )
+    )[shells.region != ELSEWHERE]
 
 
 def warn_of_large_miss(result: Remodeling, reason: str) -> None:

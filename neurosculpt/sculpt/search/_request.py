@@ -9,7 +9,7 @@ import pandas as pd
 
 from neurosculpt._errors import InputError, warn
 from neurosculpt._types import Bools
-from neurosculpt.arbor import Arbor, chosen_regions, require_3d
+from neurosculpt.arbor import Arbor, Marks, chosen_regions, require_3d
 from neurosculpt.sculpt.targets import Contents, Shells, Target, TargetLike, changes_on
 
 
@@ -36,8 +36,9 @@ def make_request(
     seed: int,
     *,
     growth: bool,
+    only: Bools | None = None,
 ) -> Request:
-    """Draw the target's changes for this cell. Anything that is wrong with it is raised here."""
+    """Draw the target's changes for this cell, or `only` for some edges. All errors come here."""
     verb = "add" if growth else "remove"
     if target._uniform and amount is None:
         raise InputError(
@@ -47,6 +48,9 @@ def make_request(
     if target.distance == "radial":
         require_3d(arbor, "A target in radial shells (distance='radial')")
     shells, changes = changes_on(target, arbor, region, method, growth, seed)
+    if only is not None:
+        shells = shells.restricted(Marks.choosing(arbor, only))
+        changes = np.vstack([changes, [0, np.nan]])
     before = shells.contents(arbor)
     change = Contents(*(np.abs(changes.T) * [before.length, before.branch_points]))
     allowed = np.isin(shells.region, regions)

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from neurosculpt._types import Floats, Ints, Strings
-from neurosculpt.arbor import Arbor, Pieces, branch_ends, cut_into_shells, shell_of
+from neurosculpt.arbor import Arbor, Marks, Pieces, branch_ends, cut_into_shells, shell_of
+
+ELSEWHERE = "other"
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,13 +24,25 @@ class Contents:
 class Shells:
     """Shells, region by region and outwards from 0 without gaps. Regions may differ in bounds.
 
-    Whatever lies beyond a region's last shell counts towards that shell.
+    Whatever lies beyond a region's last shell counts towards that shell. If they hold `only` some
+    of the dendrite, one more shell at the end, of the region `ELSEWHERE`, holds the rest.
     """
 
     region: Strings
     inner: Floats
     outer: Floats
     distance: str
+    only: Marks | None = None
+
+    def restricted(self, only: Marks) -> Shells:
+        """These shells, holding only the chosen dendrite and what grows from it."""
+        inner, outer = np.append(self.inner, 0), np.append(self.outer, np.inf)
+        return Shells(np.append(self.region, ELSEWHERE), inner, outer, self.distance, only)
+
+    def regions_on(self, arbor: Arbor) -> Strings:
+        """For each edge, the region whose shells hold it."""
+        region = arbor.edges.region
+        return region if self.only is None else np.where(self.only.chosen(arbor), region, ELSEWHERE)
 
     def __len__(self) -> int:
         return len(self.region)
@@ -36,13 +50,15 @@ class Shells:
     def cut(self, arbor: Arbor) -> Pieces:
         """The dendrites in pieces, whose `shell` indexes these shells."""
         pieces = cut_into_shells(arbor, self._bounds, self.distance)
-        shell = self._index(arbor.edges.region[pieces.edge], pieces.shell)
+        shell = self._index(self.regions_on(arbor)[pieces.edge], pieces.shell)
         return Pieces(pieces.edge, pieces.start, pieces.stop, shell)
 
     def of_branch_ends(self, arbor: Arbor) -> Ints:
         """The shell in which each branch ends."""
         ends = branch_ends(arbor)
-        return self._index(ends.region, shell_of(ends, self._bounds, self.distance))
+        return self._index(
+            self.regions_on(arbor)[ends.edge], shell_of(ends, self._bounds, self.distance)
+        )
 
     def contents(self, arbor: Arbor) -> Contents:
         """The Sholl analysis of an arbor."""

@@ -41,7 +41,7 @@ class Sweep:
     factors: list[Factor]
     control: bool
     # The arguments of `correct_for_spines`, which follows the edits, or None.
-    spine_correction: dict[str, str] | None
+    spine_correction: dict[str, Any] | None
     seed: int
     seeds: list[list[int]]
 
