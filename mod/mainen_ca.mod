@@ -82,7 +82,7 @@ DERIVATIVE relax {
 PROCEDURE gates(v (mV)) {
     LOCAL opening
     TABLE m_steady, m_rate, h_steady, h_rate FROM -150 TO 100 WITH 2500
-    opening = 0.055 * ramp(v + 27, 3.8)
+    opening = 0.055 * linoid(v + 27, 3.8)
     m_rate = opening + 0.94 * exp((-75 - v) / 17)
     m_steady = opening / m_rate
     opening = 0.000457 * exp((-13 - v) / 50)
@@ -99,10 +99,10 @@ FUNCTION inflow(current (mA/cm2)) (mM/ms) {
 }
 
 : u / (1 - exp(-u / k)), which is k at u = 0.
-FUNCTION ramp(u (mV), k (mV)) (mV) {
+FUNCTION linoid(u (mV), k (mV)) (mV) {
     if (fabs(u / k) < 1e-6) {
-        ramp = k + u / 2
+        linoid = k + u / 2
     } else {
-        ramp = u / (1 - exp(-u / k))
+        linoid = u / (1 - exp(-u / k))
     }
 }

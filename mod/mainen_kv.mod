@@ -61,16 +61,16 @@ DERIVATIVE relax {
 PROCEDURE gates(v (mV)) {
     LOCAL opening
     TABLE n_steady, n_rate FROM -150 TO 100 WITH 2500
-    opening = 0.02 * ramp(v - 25, 9)
-    n_rate = opening + 0.002 * ramp(25 - v, 9)
+    opening = 0.02 * linoid(v - 25, 9)
+    n_rate = opening + 0.002 * linoid(25 - v, 9)
     n_steady = opening / n_rate
 }
 
 : u / (1 - exp(-u / k)), which is k at u = 0.
-FUNCTION ramp(u (mV), k (mV)) (mV) {
+FUNCTION linoid(u (mV), k (mV)) (mV) {
     if (fabs(u / k) < 1e-6) {
-        ramp = k + u / 2
+        linoid = k + u / 2
     } else {
-        ramp = u / (1 - exp(-u / k))
+        linoid = u / (1 - exp(-u / k))
     }
 }

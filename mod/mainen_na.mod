@@ -66,18 +66,18 @@ DERIVATIVE relax {
 PROCEDURE gates(v (mV)) {
     LOCAL opening
     TABLE m_steady, m_rate, h_steady, h_rate FROM -150 TO 100 WITH 2500
-    opening = 0.182 * ramp(v + 30, 9)
-    m_rate = opening + 0.124 * ramp(-v - 30, 9)
+    opening = 0.182 * linoid(v + 30, 9)
+    m_rate = opening + 0.124 * linoid(-v - 30, 9)
     m_steady = opening / m_rate
-    h_rate = 0.024 * ramp(v + 45, 5) + 0.0091 * ramp(-v - 70, 5)
+    h_rate = 0.024 * linoid(v + 45, 5) + 0.0091 * linoid(-v - 70, 5)
     h_steady = 1 / (1 + exp((v + 60) / 6.2))
 }
 
 : u / (1 - exp(-u / k)), which is k at u = 0.
-FUNCTION ramp(u (mV), k (mV)) (mV) {
+FUNCTION linoid(u (mV), k (mV)) (mV) {
     if (fabs(u / k) < 1e-6) {
-        ramp = k + u / 2
+        linoid = k + u / 2
     } else {
-        ramp = u / (1 - exp(-u / k))
+        linoid = u / (1 - exp(-u / k))
     }
 }

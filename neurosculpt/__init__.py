@@ -47,6 +47,14 @@ if TYPE_CHECKING:
     from neurosculpt.electrotonic import plot_spectrum as plot_spectrum
     from neurosculpt.electrotonic import time_constant as time_constant
     from neurosculpt.pages import report as report
+    from neurosculpt.physiology import EpspMap as EpspMap
+    from neurosculpt.physiology import Firing as Firing
+    from neurosculpt.physiology import SynapticDrive as SynapticDrive
+    from neurosculpt.physiology import epsp_map as epsp_map
+    from neurosculpt.physiology import firing as firing
+    from neurosculpt.physiology import fit_membrane as fit_membrane
+    from neurosculpt.physiology import rheobase as rheobase
+    from neurosculpt.physiology import synaptic_drive as synaptic_drive
     from neurosculpt.sculpt import RatioDistribution as RatioDistribution
     from neurosculpt.sculpt import Remodeling as Remodeling
     from neurosculpt.sculpt import Target as Target
@@ -60,6 +68,8 @@ if TYPE_CHECKING:
     from neurosculpt.sculpt import prune as prune
     from neurosculpt.sculpt import read_target as read_target
     from neurosculpt.sculpt import scale_diameters as scale_diameters
+    from neurosculpt.sculpt import scale_membrane as scale_membrane
+    from neurosculpt.sculpt import set_membrane as set_membrane
     from neurosculpt.sculpt import set_parts as set_parts
     from neurosculpt.sculpt import thin_spines as thin_spines
     from neurosculpt.studies import Comparison as Comparison

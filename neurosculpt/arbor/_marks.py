@@ -71,6 +71,18 @@ class Marks:
             lengths[index] = np.diff(ends) @ [label == CHOSEN for _, label in own]
         return lengths
 
+    def shares(self, name: str, length: float, count: int) -> Floats:
+        """The chosen share of each of `count` equal parts of a section."""
+        starts = self.starts.get(name, ((0.0, ""),))
+        inside = np.array([label == CHOSEN for _, label in starts])
+        if len(starts) == 1:
+            return np.full(count, float(inside[0]))
+        ends = np.array([*(start for start, _ in starts), length])
+        so_far = np.append(0, np.cumsum(np.diff(ends) * inside))
+        return np.round(
+            np.diff(np.interp(np.linspace(0, length, count + 1), ends, so_far)) * count / length, 9
+        )
+
     def chosen(self, arbor: Arbor) -> Bools:
         """Which edges are chosen. New dendrite is if the place where it sprouted is."""
         return self.labels(arbor) == CHOSEN

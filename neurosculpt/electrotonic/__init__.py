@@ -7,7 +7,19 @@ from neurosculpt._lazy import export
 if TYPE_CHECKING:
     from neurosculpt.electrotonic._attenuation import Attenuation, attenuation
     from neurosculpt.electrotonic._backpropagation import Backpropagation, backpropagation
+    from neurosculpt.electrotonic._cable import Cable
+    from neurosculpt.electrotonic._change import SegmentMap
+    from neurosculpt.electrotonic._current_clamp import (
+        SPIKE_THRESHOLD_MV,
+        CurrentClamp,
+        current_clamp,
+        require_active,
+        run,
+        spike_times,
+        spontaneous_rate,
+    )
     from neurosculpt.electrotonic._input_resistance import input_resistance
+    from neurosculpt.electrotonic._segments import check_resolution, dendritic_segments
     from neurosculpt.electrotonic._time_constant import time_constant
     from neurosculpt.electrotonic._transform import Transform, morphoelectrotonic_transform
     from neurosculpt.electrotonic._waveform import plot_spectrum

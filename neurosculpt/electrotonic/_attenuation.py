@@ -62,7 +62,8 @@ class Attenuation(SegmentMap):
         hertz = self.summary["frequency_hz"].unique().tolist()
         rows = slice(len(shares) // len(hertz))
         weights = (self.segments[_WEIGHTS[self.weight]].to_numpy() * shares)[rows]
-        regions, means = self.arbor.region[self._places[0][rows]], {}
+        regions = self.arbor.region[self._places[0][rows]]
+        means: dict[Any, float] = {}
         for measure in ("l_out", "l_in"):
             values = self.segments[measure].to_numpy().reshape(len(hertz), -1)
             for region in self.arbor.regions:

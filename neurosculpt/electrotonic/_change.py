@@ -46,7 +46,7 @@ def shared_lengths(before: Arbor, after: Arbor) -> tuple[Floats, Floats]:
 
 
 class SegmentMap(ABC):
-    """A result with a value at each of some `segments` of an `arbor`, and means of them by region."""
+    """A result with values at the `segments` of an `arbor`, and means of them by region."""
 
     segments: pd.DataFrame
     arbor: Arbor
@@ -189,7 +189,7 @@ def kept_means(before: SegmentMap, after: SegmentMap) -> dict[Any, tuple[float, 
 def change_by_place(
     before: SegmentMap, after: SegmentMap, column: str, frequency: float | None
 ) -> pd.DataFrame:
-    """The later result's rows, with the `change` from the same place before; NaN on new dendrite."""
+    """The later result's rows, with each place's `change`; NaN on new dendrite."""
     lengths = _comparable(before, after)[1]
     rows = []
     for each in (before, after):

@@ -108,7 +108,7 @@ def evoked_spread(cell: Cell) -> Spread:
         raise Unmeasurable(
             f"No pulse of {_PULSE_MS:g} ms makes {cell.name} fire; leave out evoked=True."
         )
-    t = _DT_MS * np.arange(len(trace))
+    t = np.linspace(0, _DT_MS * (len(trace) - 1), len(trace))
     return Spread(rest.snapshot.arbor, segments, t, np.array(trace), peak - resting)
 
 

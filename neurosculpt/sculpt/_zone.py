@@ -12,8 +12,10 @@ from neurosculpt._checks import choice, number
 from neurosculpt._errors import InputError
 from neurosculpt._types import Bools, Floats
 from neurosculpt.arbor import (
+    DENDRITIC,
     DISTANCES,
     Arbor,
+    Marks,
     Places,
     chosen_regions,
     cut_into_shells,
@@ -97,3 +99,35 @@ def checked_range(between: Any) -> tuple[float, float]:
     if far <= near:
         raise InputError(f"between={between!r} is empty; give the nearer distance first.")
     return near, far
+
+
+def chosen_segments(
+    cell: Cell, where: Any, region: str | None, between: Any = None, distance: str = "path"
+) -> dict[int, Floats]:
+    """By section, the share of each segment (outwards) that the arguments choose, soma and axon
+    too.
+
+    Sections of which nothing is chosen are left out. A range of distances holds only dendrite.
+    """
+    arbor, sections = require_cell(cell).arbor, cell.all
+    others = ~np.isin(arbor.region, DENDRITIC) & (between is None)
+    if region is not None:
+        others &= arbor.region == choice("region", region, (*DENDRITIC, "soma", "axon"))
+    edges = np.isin(arbor.edges.region, DENDRITIC if region is None else region)
+    if where is not None:
+        chosen = choose(cell, where)
+        edges, others = edges & chosen.edges, others & chosen.others
+    shares = {index: np.ones(sections[index].nseg) for index in np.flatnonzero(others).tolist()}
+    if between is None and edges.all():
+        whole = np.flatnonzero(np.isin(arbor.region, DENDRITIC)).tolist()
+        return shares | {index: np.ones(sections[index].nseg) for index in whole}
+    zone = Zone(edges, *checked_range(between), choice("distance", distance, DISTANCES))
+    marks = Marks.of_pieces(arbor, *zone.pieces(arbor))
+    for index, name in enumerate(arbor.names):
+        own = marks.shares(name, arbor.length[index], sections[index].nseg)
+        shares |= {index: own} if own.any() else {}
+    if not shares and "axon" not in (region, str(where)):
+        raise NothingThere(
+            f"where=, region= and between= leave nothing of {cell.name}; choose more widely."
+        )
+    return shares

@@ -141,10 +141,10 @@ def _belongs(section: Section, model: Any) -> bool:
 
 
 def _instance_within(model: Any, everything: list[Section]) -> Any:
-    """The HOC cell that a framework's object holds, as BluePyOpt's does in `icell`; else `model`."""
+    """The HOC cell that a framework's object holds, as in BluePyOpt's `icell`; else `model`."""
     held = attributes(model)
     if held.get("icell", True) is None:
-        raise InputError(f"{type(model).__name__} has no sections yet; instantiate() it first.")
+        raise InputError(f"{type(model).__name__} has no sections; instantiate() it first.")
     cells = [
         value
         for value in held.values()

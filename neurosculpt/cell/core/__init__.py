@@ -9,11 +9,14 @@ if TYPE_CHECKING:
         anatomy,
         correction_of,
         has_spine_sections,
+        heads_by_spine,
         hold_in_place,
         input_files,
         is_wrapped,
         keeps_earlier_correction,
+        lost_spines,
         parts_of,
+        spine_heads,
         spine_sites,
         start_afresh,
         unedited_arbor,
@@ -24,7 +27,13 @@ if TYPE_CHECKING:
     from neurosculpt.cell.core._lifetime import free_orphans, was_left_corrected
     from neurosculpt.cell.core._names import DENDRITE, SPINE, named_label, settle_label
     from neurosculpt.cell.core._places import ROUNDING
-    from neurosculpt.cell.core._sites import find_site, is_place, region_of_site, soma_middle
+    from neurosculpt.cell.core._sites import (
+        find_site,
+        is_place,
+        region_of_site,
+        soma_middle,
+        soma_segment,
+    )
     from neurosculpt.cell.core._spine_table import (
         add_placed_spines,
         owners,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from neurosculpt.cell.core._cell import Cell, require_cell
 from neurosculpt.cell.core._corrections import Correction
 from neurosculpt.cell.core._lifetime import was_left_corrected
 from neurosculpt.cell.core._spine_table import public_table
-from neurosculpt.cell.live import Journal, read_shape, reshape
+from neurosculpt.cell.live import Journal, centre_of, exists, read_shape, reshape
 
 
 def anatomy(cell: Cell) -> tuple[Arbor, pd.DataFrame]:
@@ -58,7 +59,7 @@ def start_afresh(cell: Cell) -> None:
     """Make the cell as it is now the unedited one."""
     cell.commit()
     cell._committed.clear()
-    cell._ledger.kept = {}
+    cell._ledger.kept, cell._ledger.lost_spines = {}, ()
 
 
 def hold_in_place(cell: Cell) -> None:
@@ -76,6 +77,15 @@ def spine_sites(cell: Cell, spine_ids: Iterable[int]) -> list[HocObject]:
         built[spine][-1](0.5) if spine in built else sections[name](x)
         for spine, name, x in zip(spines.index, spines["section"], spines["x"], strict=True)
     ]
+
+
+def heads_by_spine(cell: Cell) -> dict[int, HocObject]:
+    """The middle of the head of each spine that is built as sections."""
+    return {
+        spine: parts[-1](0.5)
+        for spine, parts in cell._ledger.spine_sections.items()
+        if exists(parts[-1])
+    }
 
 
 def parts_of(cell: Cell) -> Strings:
@@ -103,3 +113,24 @@ def settle_points(cell: Cell) -> None:
     for section in filter(lambda each: each.n3d() > 1, cell.all):
         rows = read_shape(section)
         reshape(Journal(), section, rows, rows)
+
+
+def spine_heads(cell: Cell) -> dict[HocObject, list[tuple[float, HocObject]]]:
+    """For each segment that bears explicit spines, their x on it and the middles of their heads."""
+    heads = defaultdict(list)
+    for parts in cell._ledger.spine_sections.values():
+        if exists(parts[0]) and (place := parts[0].parentseg()) is not None:
+            heads[centre_of(place.sec, place.x)].append((place.x, parts[-1](0.5)))
+    return heads
+
+
+def lost_spines(cell: Cell) -> pd.DataFrame:
+    """The spines that edits have removed: `spine_id`, `type`, `region`, and the `section` and the
+    distance along it (`arc_um`) at which each was.
+    """
+    tables = [pd.DataFrame(each) for each in cell._ledger.lost_spines]
+    return (
+        pd.concat(tables)
+        if tables
+        else pd.DataFrame(columns=["spine_id", "type", "region", "section", "arc_um"])
+    )

@@ -77,6 +77,8 @@ class Ledger:
     folds: dict[Section, Fold] = field(default_factory=dict)
     # By name, the share of its first length that each section has kept, if it has been cut.
     kept: dict[str, float] = field(default_factory=dict)
+    # Where the spines were that edits have removed: columns, for each removal.
+    lost_spines: tuple[dict[str, Any], ...] = ()
     # The parts of the apical tree, if the user has said which they are.
     parts: Marks | None = None
     # Python lets sections share a name; tables tell the later ones apart as name#2, name#3.

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from neurosculpt._errors import InputError, counted, warn
-from neurosculpt._types import Floats, Ints, Section, Strings
+from neurosculpt._types import Bools, Floats, HocObject, Ints, Section, Strings
 from neurosculpt.arbor import Arbor, Cuts, Marks, Places, Shoot, kept_shares, protected_lengths
 from neurosculpt.cell.core import (
     ROUNDING,
@@ -28,10 +30,18 @@ from neurosculpt.cell.core import (
 )
 from neurosculpt.cell.editing._cutting import Loss, Surgery
 from neurosculpt.cell.editing._fold import fold, unfold
+from neurosculpt.cell.editing._membranes import (
+    AxonPiece,
+    Membrane,
+    build_axon,
+    replace_membrane,
+    scale_variable,
+)
 from neurosculpt.cell.editing._sprouting import build_spine_sections, grow_shoots
 from neurosculpt.cell.live import (
     Edit,
     Journal,
+    along,
     exists,
     refuse_multisplit,
     refuse_reaction_diffusion,
@@ -165,6 +175,7 @@ class Editor:
     def remove_spines(self, spine_ids: ArrayLike) -> None:
         """Remove spines. Those built as sections are parked, and their synapses fall silent."""
         gone = self._ledger.spines["spine_id"].isin(np.asarray(spine_ids))
+        self._note_lost(self._snapshot, gone.to_numpy())
         self._remove_spine_sections(self._ledger.spines.loc[gone, "spine_id"].tolist())
         self._journal.assign(self._ledger, "spines", self._ledger.spines[~gone])
 
@@ -180,6 +191,63 @@ class Editor:
     def set_parts(self, parts: Strings) -> None:
         """Give each edge its part from now on, in place of the rule's."""
         self._journal.assign(self._ledger, "parts", Marks.of(self.arbor, parts))
+
+    def set_membranes(self, membranes: Mapping[int, Membrane]) -> None:
+        """Give the sections with these indices, and the spines built on them, new membranes."""
+        for index, membrane in membranes.items():
+            for section in (
+                self._snapshot.sections[index],
+                *chain(*self._spines_on(index).values()),
+            ):
+                replace_membrane(self._journal, section, membrane)
+
+    def scale_variable(self, name: str, factors: Mapping[int, Floats]) -> int:
+        """Multiply a variable in these sections, segment by segment outwards, and in their spines.
+
+        Returns how many sections have it.
+        """
+        count = 0
+        for index, own in factors.items():
+            shaft = self._snapshot.sections[index]
+            scaled = {shaft: own}
+            for place, parts in self._spines_on(index).items():
+                at = min(int(along(shaft, place.x) * len(own)), len(own) - 1)
+                scaled |= {part: np.full(part.nseg, own[at]) for part in parts}
+            for section, each in scaled.items():
+                if name == "Ra" or hasattr(section(0.5), name):
+                    scale_variable(self._journal, section, name, each)
+                    count += 1
+        return count
+
+    def replace_axon(self, pieces: Sequence[AxonPiece]) -> None:
+        """Park the axon, and hang a new one from the soma."""
+        arbor, sections = self.arbor, self._snapshot.sections
+        axonal = arbor.region == "axon"
+        if (~axonal & axonal[arbor.parent] & (arbor.parent >= 0)).any() or arbor._fixed[
+            axonal
+        ].any():
+            raise InputError(
+                "The soma or a dendrite hangs from the axon, which therefore cannot be replaced. "
+                "Connect it to the soma, or keep the axon with where=['soma', 'dendrites']."
+            )
+        self._read = None
+        build_axon(self._journal, self._ledger, pieces)
+        surgery = Surgery(self._journal, self._ledger)
+        for index in np.flatnonzero(axonal & ~axonal[arbor.parent]):
+            surgery.park(sections[index])
+        if silenced := len(surgery.finish()):
+            warn(
+                f"{counted(silenced, 'point process', 'point processes')} on the old axon fell "
+                "silent."
+            )
+
+    def _spines_on(self, index: int) -> dict[HocObject, list[Section]]:
+        """The sections of the spines that hang on one of the arbor's, by their places."""
+        found: dict[HocObject, list[Section]] = defaultdict(list)
+        for child in self._snapshot.sections[index].children():
+            if child not in self._snapshot.index:
+                found[child.parentseg()] += child.subtree()
+        return found
 
     @property
     def _snapshot(self) -> Snapshot:
@@ -200,9 +268,24 @@ class Editor:
         gone = (section >= 0) & ((kept == 0) | (share > kept + ROUNDING))
         share = np.minimum(share / np.where(kept > 0, kept, 1), 1)
         moved = np.where((section < 0) | (kept == 1), x, np.where(backwards, 1 - share, share))
+        self._note_lost(snapshot, gone)
         self._journal.assign(self._ledger, "spines", spines.assign(x=moved)[~gone])
         self._park_spines(spines["spine_id"].to_numpy()[gone].tolist(), surgery)
         return int(gone.sum())
+
+    def _note_lost(self, snapshot: Snapshot, gone: Bools) -> None:
+        """Synapses that are moved, and those on the shaft nearby, outlast their spine."""
+        spines, arbor = self._ledger.spines, snapshot.arbor
+        section = owners(spines, snapshot)
+        gone = gone & (section >= 0)
+        section, x = section[gone], spines["x"].to_numpy()[gone]
+        lost = {name: spines[name].array[gone] for name in ("spine_id", "type")}
+        lost |= {
+            "region": arbor.region[section],
+            "section": np.array(arbor.names, dtype=object)[section],
+        }
+        lost["arc_um"] = np.where(arbor.backwards[section], 1 - x, x) * arbor.length[section]
+        self._journal.assign(self._ledger, "lost_spines", (*self._ledger.lost_spines, lost))
 
     def _remove_spine_sections(self, spine_ids: list[int]) -> None:
         surgery = Surgery(self._journal, self._ledger)

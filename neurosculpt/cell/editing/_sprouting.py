@@ -37,7 +37,7 @@ def grow_shoots(
     origin: dict[Section, Section] = {}
     new: list[Section] = []
     journal.on_undo(delete, new)
-    numbers = _next_numbers(ledger)
+    numbers = next_numbers(ledger)
     for shoot in shoots:
         parent = sections[shoot.parent]
         old = shoot.parent < len(snapshot.sections)
@@ -52,7 +52,7 @@ def grow_shoots(
         origin[new[-1]] = origin.get(parent, parent)
         sections.append(new[-1])
         regions.append(regions[shoot.parent])
-    _adopt(journal, ledger, dict(zip(new, regions[len(snapshot.sections) :], strict=True)))
+    adopt(journal, ledger, dict(zip(new, regions[len(snapshot.sections) :], strict=True)))
     join_lists(journal, ledger.model, origin)
     return new
 
@@ -83,17 +83,17 @@ def build_spine_sections(journal: Journal, ledger: Ledger, correction: Correctio
                 place, origin[new[-1]] = new[-1](1), shaft.sec
         copy_membrane(shaft, new[first:])
         built[spine] = tuple(new[first:])
-    _adopt(journal, ledger, dict.fromkeys(new, SPINE))
+    adopt(journal, ledger, dict.fromkeys(new, SPINE))
     journal.assign(ledger, "spine_sections", ledger.spine_sections | built)
     join_lists(journal, ledger.model, origin, lambda members: members >= set(snapshot.sections))
 
 
-def _adopt(journal: Journal, ledger: Ledger, labels: dict[Section, str]) -> None:
+def adopt(journal: Journal, ledger: Ledger, labels: dict[Section, str]) -> None:
     journal.assign(ledger, "labels", ledger.labels | labels)
     journal.assign(ledger, "created", (*ledger.created, *labels))
 
 
-def _next_numbers(ledger: Ledger) -> Counter[str]:
+def next_numbers(ledger: Ledger) -> Counter[str]:
     """For each array of sections, the first index that no section of the cell has had."""
     numbers: Counter[str] = Counter()
     for name in [*(each.name() for each in filter(exists, ledger.labels)), *ledger.kept]:

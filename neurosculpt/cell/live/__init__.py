@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from neurosculpt._lazy import export
 
 if TYPE_CHECKING:
-    from neurosculpt.cell.live._compiling import OWN_PREFIX, synapse_class
+    from neurosculpt.cell.live._compiling import OWN_PREFIX, load_mechanisms, synapse_class
     from neurosculpt.cell.live._forking import can_fork, in_child, is_child
     from neurosculpt.cell.live._forms import CellName, Passive, give_form
     from neurosculpt.cell.live._hazards import (
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from neurosculpt.cell.live._membrane import (
         Variable,
         copy_membrane,
+        is_global,
         is_passive,
         mechanisms,
         parameters,
@@ -37,6 +38,8 @@ if TYPE_CHECKING:
         read_each,
         read_values,
         set_values,
+        settable_names,
+        take_out,
         variables,
     )
     from neurosculpt.cell.live._nmodl import declarations
@@ -46,6 +49,7 @@ if TYPE_CHECKING:
         OWN_VECTORS,
         along,
         arcs,
+        centre_of,
         has_points,
         outwards,
         pin,

@@ -18,6 +18,8 @@ from neurosculpt.cell.live._shapes import outwards, resample
 from neurosculpt.cell.live._synapses import exists
 
 _ALL, _PARAMETER, _ASSIGNED, _STATE = range(4)
+# What HOC's name_declared gives for one.
+_NUMBER = 5
 
 
 class Variable(NamedTuple):
@@ -76,6 +78,20 @@ def parameters(owner: HocObject, mechanism: str) -> list[float]:
     return values
 
 
+def settable_names(mechanism: str) -> list[str]:
+    """The single range variables of a density mechanism that hold a setting, and not a result."""
+    if mechanism.endswith("_ion"):
+        return [name for name, _ in _settable(mechanism)[:3]]
+    written = declarations(point=False)[mechanism].written
+    found = _settable(mechanism)
+    return [n for n, size in found if size == 1 and n.removesuffix(f"_{mechanism}") not in written]
+
+
+def is_global(name: str) -> bool:
+    """Whether HOC has a number of this name."""
+    return name.isascii() and h.name_declared(name) == _NUMBER
+
+
 @cache
 def fixed_parameters(mechanism: str) -> list[str]:
     """The names of a density mechanism's single PARAMETERs that only a user changes."""
@@ -124,11 +140,37 @@ def copy_membrane(source: HocObject, targets: list[Section]) -> None:
         for name in names:
             target.insert(name)
         for ion in (name for name in names if name.endswith("_ion")):
-            _copy_ion_style(ion, section, target)
+            _set_ion_style(ion, int(h.ion_style(ion, sec=section)), target)
         for segment in target:
             segment.v = source.v
             for variable, value in values:
                 variable.put(segment, value)
+
+
+def take_out(journal: Journal, section: Section, mechanism: str) -> None:
+    """Uninsert a mechanism, undoably."""
+    if _has_pointers(mechanism):
+        raise InputError(
+            f"The mechanism {mechanism} of {section.name()} has a POINTER or RANDOM variable, "
+            "which undo could not set again. Uninsert it yourself first."
+        )
+    names = _elements(section(0.5), _settable(mechanism) + _states(mechanism))
+    ions = [name for name in mechanisms(section) if name.endswith("_ion")]
+    styles = {ion: int(h.ion_style(ion, sec=section)) for ion in ions}
+    values = {variable: read_values(section, variable) for variable in names}
+    journal.on_undo(_put_in, section, mechanism, values, styles)
+    section.uninsert(mechanism)
+
+
+def _put_in(
+    section: Section, mechanism: str, values: dict[Variable, Floats], styles: dict[str, int]
+) -> None:
+    if exists(section):
+        section.insert(mechanism)
+        for variable, own in values.items():
+            _write_values(section, variable, own)
+        for ion, style in styles.items():
+            _set_ion_style(ion, style, section)
 
 
 def _elements(owner: HocObject, names: list[tuple[str, int]]) -> list[Variable]:
@@ -147,8 +189,7 @@ def _write_values(section: Section, variable: Variable, values: Floats) -> None:
             variable.put(segment, value)
 
 
-def _copy_ion_style(ion: str, source: Section, target: Section) -> None:
-    style = int(h.ion_style(ion, sec=source))
+def _set_ion_style(ion: str, style: int, target: Section) -> None:
     if style != h.ion_style(ion, sec=target):
         concentration, reversal = style & 3, style >> 3 & 3
         initial_e, advancing_e, initial_c = style >> 5 & 1, style >> 6 & 1, style >> 2 & 1

@@ -11,7 +11,7 @@ from itertools import chain
 import numpy as np
 from neuron import h
 
-from neurosculpt._types import Floats, Section
+from neurosculpt._types import Floats, HocObject, Section
 from neurosculpt.cell.live._journal import Journal
 from neurosculpt.cell.live._synapses import exists
 
@@ -146,3 +146,8 @@ def _cylinders(length: float, diams: Floats) -> Floats:
     rows[:, 0] = np.repeat(np.linspace(0, length, len(diams) + 1), 2)[1:-1]
     rows[:, 3] = np.repeat(diams, 2)
     return rows
+
+
+def centre_of(section: Section, x: float) -> HocObject:
+    """The middle of the segment in which x lies."""
+    return section((min(int(x * section.nseg), section.nseg - 1) + 0.5) / section.nseg)

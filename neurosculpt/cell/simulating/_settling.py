@@ -44,7 +44,7 @@ class NoRest(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Settling:
-    """A cell on its way to rest. `processes` are the user's; a measure's own clamp makes it `held`."""
+    """A cell on its way to rest, with the user's `processes`, and maybe `held` by our clamp."""
 
     name: str
     sections: list[Section]
@@ -95,7 +95,7 @@ class Settling:
     def _come_to_rest(
         self, advance: Callable[[], object], voltages: Probe, dt: float, longest: float
     ) -> float:
-        """The drift that is left, in mV/ms. Steps grow to the `longest` for as long as it falls."""
+        """The drift that is left, in mV/ms. Steps grow to the `longest` while it falls."""
         if not self.passive:
             self._refuse_pacemaker(advance, voltages)
         shortest, drift = dt, np.inf
@@ -117,7 +117,7 @@ class Settling:
         return float(drift)
 
     def _refuse_pacemaker(self, advance: Callable[[], object], voltages: Probe) -> None:
-        """Long implicit steps would damp a cell that fires by itself into a rest that it has not."""
+        """Long implicit steps would damp a cell that fires by itself into a false rest."""
         spikes, above, end, speed = 0, self.reference.v > SPIKE_MV, h.t + _WATCHED_MS, np.inf
         while h.t < end:
             h.dt, before = 0.1 if speed > _FAST_MV_PER_MS else 0.5, voltages().copy()
@@ -132,7 +132,7 @@ class Settling:
             )
 
     def _digest(self, state: State) -> bytes | None:
-        """All that the rest follows from; None if something outside the cell may have a say."""
+        """All that the rest follows from; None if something outside may have a say."""
         kinds = sorted(map(kind_of, self.processes))
         declared = [declarations(point=False)[name] for name in state.mechanisms]
         declared += [declarations(point=True)[kind] for kind in kinds]
