@@ -58,9 +58,11 @@ DERIVATIVE relax {
 }
 
 : Each gate's steady state, and the sum of its two rates at 23 degC.
+: The table has the voltages of the published model's. Exact rates would raise the rheobase by
+: about 0.5%.
 PROCEDURE gates(v (mV)) {
     LOCAL opening
-    TABLE n_steady, n_rate FROM -150 TO 100 WITH 2500
+    TABLE n_steady, n_rate FROM -120 TO 100 WITH 199
     opening = 0.02 * linoid(v - 25, 9)
     n_rate = opening + 0.002 * linoid(25 - v, 9)
     n_steady = opening / n_rate

@@ -63,9 +63,11 @@ DERIVATIVE relax {
 }
 
 : Each gate's steady state, and the sum of its two rates at 23 degC.
+: The table has the voltages of the published model's. Exact rates would raise the rheobase by
+: about 0.5%.
 PROCEDURE gates(v (mV)) {
     LOCAL opening
-    TABLE m_steady, m_rate, h_steady, h_rate FROM -150 TO 100 WITH 2500
+    TABLE m_steady, m_rate, h_steady, h_rate FROM -115 TO 105 WITH 199
     opening = 0.182 * linoid(v + 30, 9)
     m_rate = opening + 0.124 * linoid(-v - 30, 9)
     m_steady = opening / m_rate

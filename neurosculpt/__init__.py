@@ -47,6 +47,7 @@ if TYPE_CHECKING:
     from neurosculpt.electrotonic import plot_spectrum as plot_spectrum
     from neurosculpt.electrotonic import time_constant as time_constant
     from neurosculpt.pages import report as report
+    from neurosculpt.pages import view as view
     from neurosculpt.physiology import EpspMap as EpspMap
     from neurosculpt.physiology import Firing as Firing
     from neurosculpt.physiology import SynapticDrive as SynapticDrive
@@ -55,6 +56,7 @@ if TYPE_CHECKING:
     from neurosculpt.physiology import fit_membrane as fit_membrane
     from neurosculpt.physiology import rheobase as rheobase
     from neurosculpt.physiology import synaptic_drive as synaptic_drive
+    from neurosculpt.sculpt import PruningEnsemble as PruningEnsemble
     from neurosculpt.sculpt import RatioDistribution as RatioDistribution
     from neurosculpt.sculpt import Remodeling as Remodeling
     from neurosculpt.sculpt import Target as Target
@@ -66,6 +68,7 @@ if TYPE_CHECKING:
     from neurosculpt.sculpt import grow as grow
     from neurosculpt.sculpt import measure_target as measure_target
     from neurosculpt.sculpt import prune as prune
+    from neurosculpt.sculpt import pruning_ensemble as pruning_ensemble
     from neurosculpt.sculpt import read_target as read_target
     from neurosculpt.sculpt import scale_diameters as scale_diameters
     from neurosculpt.sculpt import scale_membrane as scale_membrane
@@ -74,9 +77,13 @@ if TYPE_CHECKING:
     from neurosculpt.sculpt import thin_spines as thin_spines
     from neurosculpt.studies import Comparison as Comparison
     from neurosculpt.studies import Experiment as Experiment
+    from neurosculpt.studies import LesionMap as LesionMap
+    from neurosculpt.studies import Rescue as Rescue
     from neurosculpt.studies import compare as compare
     from neurosculpt.studies import experiment as experiment
+    from neurosculpt.studies import lesion_map as lesion_map
     from neurosculpt.studies import open_experiment as open_experiment
+    from neurosculpt.studies import rescue as rescue
 
 export(__name__)
 offer_to_hoc()

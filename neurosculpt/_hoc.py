@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
 from typing import Any
 
@@ -100,11 +101,18 @@ class Bridge:
         """One number of an analysis. The call "measure" names its own."""
         usual, *order = _MEASURE_CALLS[call].split()
         options = self._arguments(order)
-        measure, region = options.pop("measure", usual), options.pop("region", None)
+        # The options of rescue have the names by which other calls choose one number.
+        measure = usual if call == "rescue" else options.pop("measure", usual)
+        region = options.pop("region", None) if "region" in order else None
+        if call in ANALYSES and call != "rescue":
+            choice("measure", measure, ANALYSES[call].measures)
         if region is not None:
             chosen_regions(self.cell.arbor, region)
-        values = read_measures({measure: options}).built_in[0].values(self.cell)
-        found = [value for key, value in values.items() if region in (None, key.region)]
+        asked = {call if call in ANALYSES else measure: options}
+        readout = read_measures(asked).built_in[0]
+        if measure in readout.measures:
+            readout = replace(readout, measures=[measure])
+        found = [v for key, v in readout.values(self.cell).items() if region in (None, key.region)]
         if len(found) != 1:
             raise InputError(
                 f"{measure} gives {len(found)} numbers here; name one measure, its region, and one "

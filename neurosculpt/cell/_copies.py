@@ -1,29 +1,37 @@
-"""Telling whether two live cells are the same model, and copying a passive one for workers."""
+"""Telling whether two live cells are the same model, and copying a loaded one for workers."""
 
 from __future__ import annotations
 
 import hashlib
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from neuron import h
 
 from neurosculpt._errors import InputError
 from neurosculpt._types import Floats, Section
 from neurosculpt.arbor import Arbor, short_name
 from neurosculpt.cell.building import cell_from_arbor
-from neurosculpt.cell.core import Cell, Correction, owners
+from neurosculpt.cell.core import Cell, Correction, Ledger, Snapshot, owners
 from neurosculpt.cell.editing import one_edit
 from neurosculpt.cell.live import (
+    OWN_PREFIX,
+    Edit,
+    Journal,
     Variable,
+    fixed_parameters,
+    has_points,
+    load_mechanisms,
     mechanisms,
-    outwards,
     parameters,
     point_processes,
     read_shape,
+    read_values,
+    set_values,
+    write_shape,
 )
-
-_PASSIVE = ("cm", "g_pas", "e_pas")
 
 
 def fingerprint(cell: Cell) -> str:
@@ -66,32 +74,60 @@ def _membrane(section: Section) -> tuple[list[str], list[float]]:
     return names, values
 
 
+class _SectionCopy(NamedTuple):
+    """What an arbor leaves out: each segment's variables, and the order of children."""
+
+    ra: float
+    nseg: int
+    mechanisms: list[str]
+    values: dict[str, Floats]
+    children: list[tuple[int, float]]
+
+
 @dataclass(frozen=True, eq=False)
 class Replica:
-    """All of a passive cell, as it is without its spine correction. Calling it builds the cell."""
+    """All of a loaded cell, as it is without its spine correction. Calling it builds the cell."""
 
     name: str
     arbor: Arbor
-    ra: list[float]
-    # For each section, a row for each of `_PASSIVE` and a column for each segment.
-    membranes: list[Floats]
+    sections: list[_SectionCopy]
     spines: pd.DataFrame
-    next_spine_id: int
     correction: Correction | None
+    # The fields of the ledger that hold no section, the unedited anatomy and the edits since.
+    ledger: dict[str, Any]
+    unedited: Arbor
+    history: list[Edit]
 
     def __call__(self) -> Cell:
         cell = cell_from_arbor(self.arbor, self.name)
         sections = cell.all
-        for section, ra, membrane in zip(sections, self.ra, self.membranes, strict=True):
-            section.Ra, section.nseg = ra, membrane.shape[1]
-            for segment, values in zip(section, membrane.T.tolist(), strict=True):
-                segment.cm, segment.g_pas, segment.e_pas = values
+        if any(each.mechanisms != ["pas"] for each in self.sections):
+            load_mechanisms("membrane")
+        for index, (section, own) in enumerate(zip(sections, self.sections, strict=True)):
+            section.Ra, section.nseg = own.ra, own.nseg
+            if not has_points(rows := self.arbor.points(index)):
+                rows[:, 0] = self.arbor.arc[
+                    self.arbor.offsets[index] : self.arbor.offsets[index + 1]
+                ]
+                write_shape(section, rows)
+            for name in own.mechanisms:
+                section.insert(name)
+            for name, values in own.values.items():
+                set_values(Journal(), section, Variable(name), values)
+            # The order of siblings sets the order of NEURON's sums, and so a trace's last bits.
+            for child, x in reversed(own.children):
+                end = sections[child].orientation()
+                h.disconnect(sec=sections[child])
+                sections[child].connect(section(x), end)
         keys = np.array([hash(section) for section in sections], dtype=np.int64)
-        cell._ledger.spines = self.spines.assign(_owner=keys[self.spines["_owner"]])
-        cell._ledger.next_spine_id = self.next_spine_id
+        vars(cell._ledger).update(
+            self.ledger, spines=self.spines.assign(_owner=keys[self.spines["_owner"]])
+        )
         if self.correction:
             with one_edit(cell, "correct_for_spines", {}) as editor:
                 editor.set_correction(self.correction)
+        cell._edits.clear()
+        cell._first_arbor, cell._committed = self.unedited, list(self.history)
         return cell
 
 
@@ -101,8 +137,10 @@ def replica_of(cell: Cell) -> Replica:
     if cell._wrapped:
         raise _refusal(cell, "is your own model")
     for section in ledger.anchor.wholetree():
-        if mechanisms(section) != ["pas"]:
-            raise _refusal(cell, f"has a membrane other than pas in {section.name()}")
+        if {name for name in mechanisms(section) if not name.startswith(OWN_PREFIX)} != {"pas"}:
+            raise _refusal(
+                cell, f"has a membrane other than pas or set_membrane's in {section.name()}"
+            )
         if processes := point_processes(section):
             raise _refusal(cell, f"has a point process, {processes[0][0].hname()}")
     snapshot = ledger.read()
@@ -110,25 +148,37 @@ def replica_of(cell: Cell) -> Replica:
     replica = Replica(
         cell.name,
         snapshot.arbor,
-        [section.Ra for section in snapshot.sections],
-        [_uncorrected(cell, section) for section in snapshot.sections],
+        [_copy(section, ledger, snapshot) for section in snapshot.sections],
         ledger.spines.assign(_owner=on)[on >= 0],
-        ledger.next_spine_id,
         ledger.correction,
+        {
+            name: getattr(ledger, name)
+            for name in ("next_spine_id", "kept", "lost_spines", "parts", "centre")
+        },
+        cell._unedited_arbor,
+        [Edit(edit.name, {}, edit.seed) for edit in cell.history],
     )
     if fingerprint(replica()) != fingerprint(cell):
         raise _refusal(cell, "has changes that a copy does not reproduce")
     return replica
 
 
-def _uncorrected(cell: Cell, section: Section) -> Floats:
-    fold = cell._ledger.folds.get(section)
-    rows = np.array([[getattr(segment, name) for segment in section] for name in _PASSIVE])
-    for row, name in enumerate(_PASSIVE):
+def _copy(section: Section, ledger: Ledger, snapshot: Snapshot) -> _SectionCopy:
+    names, fold = mechanisms(section)[::-1], ledger.folds.get(section)
+    values = {}
+    for name in ("cm", *(each for mechanism in names for each in fixed_parameters(mechanism))):
         found, _ = fold.values.get(Variable(name), ((), ())) if fold else ((), ())
-        if len(found) == section.nseg:
-            rows[row] = outwards(section, np.asarray(found))
-    return rows
+        values[name] = (
+            np.asarray(found)
+            if len(found) == section.nseg
+            else read_values(section, Variable(name))
+        )
+    children = [
+        (snapshot.index[each], each.parentseg().x)
+        for each in section.children()
+        if each in snapshot.index
+    ]
+    return _SectionCopy(section.Ra, section.nseg, names, values, children)
 
 
 def _refusal(cell: Cell, reason: str) -> InputError:

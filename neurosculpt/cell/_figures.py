@@ -40,26 +40,42 @@ def plot_cell(
     axon: bool = True,
     spines: bool = False,
 ) -> Axes:
-    """Draw the anatomy with its true diameters and a scale bar, coloured by region or by `values`.
+    """Draw the anatomy with its true diameters and a scale bar.
 
-    `values` is a range variable's name, a function of a segment, one number for each segment of
-    `cell.all`, or a table with `section`, `x` and a `column` to show. `label`, `cmap` and `limits`
-    set the colour bar. `view` is "xy", "xz", "yz" or "upright": xy, turned so that the apical
-    dendrites point up. `spines=True` puts a dot where each spine meets its dendrite.
+    Parameters
+    ----------
+    cell : Cell
+        A cell with 3-D points.
+    values : str, function, table or array, optional
+        What to colour by; by default the region. Give "parts" for trunk, obliques and tuft; the
+        name of a range variable; a function of a segment; one number for each segment of
+        `cell.all`; or a table with `section` and `x`, such as a result's `segments`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+    column : str, optional
+        The column of a table to colour by.
+    label, cmap, limits : optional
+        The colour bar's text, its matplotlib colour map, and its lowest and highest value.
+    view : {"xy", "xz", "yz", "upright"}
+        The plane of the drawing. "upright" is xy, turned so that the apical dendrites point up.
+    axon : bool
+        Whether to draw the axon.
+    spines : bool
+        Put a dot where each spine meets its dendrite.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = ns.plot_cell(ns.example(), "parts", view="upright")
     """
     arbor = require_cell(cell).arbor
     if isinstance(values, str) and values == "parts":
         ax = draw_arbor(arbor, ax, parts=parts_of(cell), view=view, axon=axon)
     else:
-        shading = _shading(
-            cell,
-            arbor,
-            values,
-            column,
-            label=label and style.plain(label),
-            cmap=cmap,
-            limits=limits,
-        )
+        shading = shading_of(cell, values, column, label, cmap=cmap, limits=limits)
         ax = draw_arbor(arbor, ax, shading=shading, view=view, axon=axon)
     if spines:
         table = cell.spines
@@ -74,8 +90,28 @@ def plot_change(
 ) -> Axes:
     """Draw what an edit removed, added or gave a new diameter, over the rest in grey.
 
-    `before` is `cell.arbor` as fetched before the edit. Dendrites are matched by their places in
-    space, so either side may also be a cell that was saved and loaded again.
+    Dendrites are matched by their places in space, so either side may also be a cell that was saved
+    and loaded again.
+
+    Parameters
+    ----------
+    before, after : Arbor or Cell
+        The two anatomies. Fetch `cell.arbor` before the edit to have the first.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+    view : {"xy", "xz", "yz", "upright"}
+        As in `plot_cell`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> cell = ns.example()
+    >>> before = cell.arbor
+    >>> _ = ns.cut(cell, "tuft")
+    >>> ax = ns.plot_change(before, cell)
     """
     old, new = (
         side if isinstance(side, Arbor) else require_cell(side).arbor for side in (before, after)
@@ -96,19 +132,32 @@ def plot_dendrogram(
 ) -> Axes:
     """Draw each branch as a line along path distance, thicker where the dendrite is thicker.
 
-    It is coloured by region, or by `values` as in `plot_cell`, and needs no 3-D points.
+    Parameters
+    ----------
+    cell : Cell
+        Any cell; it needs no 3-D points.
+    values, ax, column, label, cmap, limits : optional
+        As in `plot_cell`.
+    region : {"apical", "basal"}, optional
+        Draw only this region.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = ns.plot_dendrogram(ns.example(), "diam", region="basal")
     """
-    arbor = require_cell(cell).arbor
-    shading = _shading(
-        cell, arbor, values, column, label=label and style.plain(label), cmap=cmap, limits=limits
-    )
-    return draw_dendrogram(arbor, ax, shading=shading, region=region)
+    shading = shading_of(require_cell(cell), values, column, label, cmap=cmap, limits=limits)
+    return draw_dendrogram(cell.arbor, ax, shading=shading, region=region)
 
 
-def _shading(
-    cell: Cell, arbor: Arbor, values: Values | None, column: str | None, **look: Any
+def shading_of(
+    cell: Cell, values: Values | None, column: str | None, label: str | None, **look: Any
 ) -> Shading | None:
     """The shading for any `values` that `plot_cell` takes."""
+    arbor, look = cell.arbor, look | {"label": label and style.plain(label)}
     if values is None:
         return None
     if isinstance(values, pd.DataFrame):

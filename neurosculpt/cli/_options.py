@@ -37,6 +37,10 @@ Apical = Annotated[
 ]
 Scale = Annotated[float, typer.Option("--scale", help="µm per unit of the files.")]
 Region = Annotated[str | None, typer.Option("--region", help="apical or basal; default: both.")]
+Where = Annotated[
+    str | None,
+    typer.Option("--where", help="Only there: trunk, oblique, tuft, terminal or a name pattern."),
+]
 Seed = Annotated[int | None, typer.Option("--seed", help="Makes the random draws repeatable.")]
 Output = Annotated[
     Path | None,
@@ -54,7 +58,7 @@ Correction = Annotated[
     ),
 ]
 SpineArea = Annotated[
-    str, typer.Option("--spine-area", help="Spine dimensions: representative or measured.")
+    str, typer.Option("--spine-area", help="A spine's size: representative, measured, or µm².")
 ]
 Frequencies = Annotated[str, typer.Option("--frequencies", metavar="A,B", help="In Hz.")]
 
@@ -121,5 +125,15 @@ def chosen_measures(
     """--measures and --set as a `measures` argument; None if neither is given."""
     if names is None and not options:
         return None
-    chosen = usual if names is None else [name.strip() for name in names.split(",")]
-    return [*chosen, *({name: given} for name, given in options.items())]
+    chosen = list(usual) if names is None else [name.strip() for name in names.split(",")]
+    owners = {m: each.name for each in reversed(ANALYSES.values()) for m in each.measures}
+    for name, given in options.items():
+        # Setting an analysis's option does not ask for those of its measures that were left out.
+        own = (each for each in chosen if isinstance(each, str) and owners.get(each) == name)
+        chosen.append({next(own, name): given})
+    return chosen
+
+
+def places(text: str | None) -> Any:
+    """--where and its like as a `where=` argument."""
+    return None if text is None else option_value(text)

@@ -45,12 +45,12 @@ Destination = Annotated[
 ]
 
 
-def deliver(cell: Cell, target: Target, result: Remodeling, output: Path | None) -> None:
+def deliver(cell: Cell, target: Target | None, result: Remodeling, output: Path | None) -> None:
     """Write what `output` asks for, show the table, and sum up on standard error."""
     from neurosculpt.cell import input_files
     from neurosculpt.io import check_not_input
 
-    inputs = [*input_files(cell), *target._inputs]
+    inputs = [*input_files(cell), *(target._inputs if target else ())]
     morphology, table = _destinations(output)
     if table is not None:
         check_not_input(table, inputs)

@@ -84,3 +84,8 @@ def _aligned(columns: list[_Column]) -> str:
 def note(message: str) -> None:
     """Say something on standard error, which keeps standard output a clean table."""
     print(message, file=sys.stderr)
+
+
+def tell(sentences: Iterable[str]) -> None:
+    """Say what was found, as a paragraph on standard error."""
+    note(f"\n{textwrap.fill(' '.join(sentences), min(shutil.get_terminal_size().columns, 100))}\n")

@@ -19,6 +19,6 @@ if TYPE_CHECKING:
         plain,
         say,
     )
-    from neurosculpt.drawing._tree import draw_arbor, draw_change, frame, project, strokes
+    from neurosculpt.drawing._tree import Strokes, draw_arbor, draw_change, frame, project, strokes
 
 export(__name__)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -22,6 +22,7 @@ _SAME_PLACE = 0.01
 _Means = dict[tuple[str, str, float | None], float]
 
 
+@lru_cache(maxsize=1)
 def shared_lengths(before: Arbor, after: Arbor) -> tuple[Floats, Floats]:
     """For each section of either arbor, how many µm from its start the other one has too.
 
@@ -80,6 +81,11 @@ class SegmentMap(ABC):
         >>> bool(row["change_percent"] < row["change_kept_percent"] < 0)
         True
         """
+        if not _comparable(before, self)[0].any():
+            raise InputError(
+                "The two results have no dendrite in common; give those of one cell before and "
+                "after an edit. A cell that was saved and loaded again has other sections."
+            )
         kept = kept_means(before, self)
         old, new = (each._means(np.ones(len(each.segments))) for each in (before, self))
         rows = [
@@ -145,6 +151,58 @@ class SegmentMap(ABC):
         shading = shading_from_table(self.arbor, table, shown, **look)
         return draw_arbor(self.arbor, ax, shading=shading, view=view, turned_as=before.arbor)
 
+    def plot_against(
+        self,
+        other: Self,
+        ax: Axes | None = None,
+        *,
+        measure: str | None = None,
+        frequency: float | None = None,
+        labels: tuple[str, str] = ("before", "after"),
+    ) -> Axes:
+        """Draw each place's value against its value in another result for the same cell.
+
+        It shows, for instance, how well the correction for spines stands in for explicit ones.
+
+        Parameters
+        ----------
+        other : result
+            The same analysis of the cell in another state. It goes on the horizontal axis.
+        ax, measure, frequency : optional
+            As in `plot_change`.
+        labels : (str, str)
+            The names of the other state and of this one.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> cell = ns.example()
+        >>> with cell.trial():
+        ...     ns.build_spines(cell)
+        ...     explicit = ns.attenuation(cell, 0)
+        >>> ns.correct_for_spines(cell)
+        >>> ax = ns.attenuation(cell, 0).plot_against(explicit, labels=("explicit", "corrected"))
+        """
+        from neurosculpt.drawing import style
+
+        columns = self._columns()
+        column = choice("measure", measure or next(iter(columns)), columns)
+        table = change_by_place(other, self, column, frequency).dropna(subset="change")
+        ax, name = style.axis(ax, (4.4, 4.4)), columns[column].removeprefix("the ")
+        for region, rows in table.groupby("region"):
+            look = style.series(region, None, None)
+            ax.scatter(rows["before"], rows["after"], s=6, alpha=0.6, linewidths=0, **look)
+        ax.axline((0, 0), slope=1, color=style.MUTED, linewidth=0.8, zorder=0)
+        ax.set(
+            xlabel=f"{name}, {style.plain(labels[0])}", ylabel=f"{name}, {style.plain(labels[1])}"
+        )
+        ax.set_title(f"r = {table['before'].corr(table['after']):.4f}", fontsize="medium")
+        style.legend(ax, markerscale=2)
+        return ax
+
     @abstractmethod
     def _columns(self) -> dict[str, str]:
         """The columns of `segments` that are mapped, with their labels."""
@@ -202,7 +260,12 @@ def change_by_place(
     for name, own in new[new["arc"] <= lengths[new["index"]] + 1e-6].groupby("name"):
         if name in old:
             was[own.index] = np.interp(own["arc"], old[name]["arc"], old[name][column])
-    change = {"change": new[column] - was, "change_percent": _percent(was, new[column])}
+    change = {
+        "before": was,
+        "after": new[column],
+        "change": new[column] - was,
+        "change_percent": _percent(was, new[column]),
+    }
     return new[["section", "x", "region", "path_distance_um"]].assign(**change).sort_index()
 
 
@@ -236,13 +299,7 @@ def _comparable(before: Any, after: SegmentMap) -> tuple[Floats, Floats]:
             raise InputError(
                 f"The two results differ in their {name}; measure both in the same way."
             )
-    lengths = shared_lengths(before.arbor, after.arbor)
-    if not lengths[0].any():
-        raise InputError(
-            "The two results have no dendrite in common; give those of one cell before and after "
-            "an edit. A cell that was saved and loaded again has other sections."
-        )
-    return lengths
+    return shared_lengths(before.arbor, after.arbor)
 
 
 def _percent(before: pd.Series, after: pd.Series) -> pd.Series:

@@ -115,7 +115,7 @@ class CurrentClamp:
         """
         area = sum(segment.area() for section in self.rest.sections for segment in section)
         guess, ratio = 5e-6 * area * max(1, 30 / duration), 2.0
-        coarse = min(8 * dt, duration / 200, 0.2)
+        coarse = min(16 * dt, duration / 200, 0.4)
         if coarse > 2 * dt:
             near = self._search(
                 partial(self._tries, duration, coarse, after), guess, ratio, _PRECISION / 2

@@ -10,6 +10,7 @@ from neurosculpt._checks import choice
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import HocObject
 from neurosculpt.cell import SPIKE_MV, Cell, at_rest, find_site, simulates
+from neurosculpt.electrotonic._cable import Cable
 from neurosculpt.electrotonic._current_clamp import current_clamp, run
 from neurosculpt.electrotonic._impedance import CHANNELS, respond, warn_of_linear_mechanisms
 from neurosculpt.electrotonic._rall import analytic_input_resistance
@@ -67,3 +68,26 @@ def _by_steps(cell: Cell, place: HocObject) -> float:
     if np.abs(last - earlier).max() > 2e-3 * np.abs(last - resting).max():
         warn(f"The voltage was still changing at the end of the {_STEP_MS} ms current steps.")
     return float(np.polyfit(_STEPS_NA[quiet], last, 1)[0])
+
+
+@simulates
+def resistances_without(cell: Cell, sections: list[int]) -> list[float]:
+    """The soma's input resistance without each of these sections of the arbor and all beyond it.
+
+    Taking the conductance Y from a node with the input resistance Z, and the transfer resistance T
+    to the soma, adds T²Y / (1 − ZY). That holds for a passive cell; any other gets no values.
+    """
+    with at_rest(cell, stepped=False, resets=False) as rest:
+        if not rest.passive:
+            return []
+        cable = Cable(rest.sections)
+        soma = cable.node(rest.reference)
+        first = np.array(
+            [cable.first_node(rest.snapshot.sections[index]) for index in sections], dtype=int
+        )
+    transfer, local, load = (each[:, 0].real for each in cable.impedances(cable.passive([0]), soma))
+    lost, on = (
+        cable.axial[first] * load[first] / (cable.axial[first] + load[first]),
+        cable.parent[first],
+    )
+    return (local[soma] + transfer[on] ** 2 * lost / (1 - local[on] * lost)).tolist()

@@ -6,53 +6,65 @@ from pathlib import Path
 
 import pandas as pd
 
-from neurosculpt._errors import InputError, noting_warnings
+from neurosculpt._errors import InputError
 from neurosculpt.cell import plot_change
 from neurosculpt.drawing import style
 from neurosculpt.io import check_folder, save_figure, write_csv
 from neurosculpt.pages._report import report
 from neurosculpt.sculpt import example
-from neurosculpt.studies import MANIFEST, OUTPUTS, REPORT, Experiment, experiment, write_tables
+from neurosculpt.studies import (
+    MANIFEST,
+    OUTPUTS,
+    REPORT,
+    Experiment,
+    experiment,
+    own_file,
+    write_tables,
+)
 
-AMOUNT = 0.3
+# This sparse cell has enough basal branches to follow the pattern and its control at these amounts.
+_AMOUNTS = [0, 0.3, 0.4, 0.5]
+QUESTION = "What happens to a pyramidal cell's signals when it loses half of its basal dendrite?"
 _TABLE = "before-after.csv"
-_TITLE = "Stress atrophy in NEURON's pyramidal cell, with simulated spines"
+_COLUMNS = ["before", "after", "change_percent", "change_kept_percent"]
 
 
 def run_experiment() -> tuple[Experiment, pd.DataFrame]:
     """The experiment, and the measures of one of its variants before and after."""
-    # The page has the warnings. They tell how near each pruning came, and need no action here.
-    with noting_warnings():
-        result = experiment(
-            example(),
-            {"prune": {"target": "ca3-stress", "amount": [0, 0.1, 0.2, AMOUNT]}},
-            replicates=5,
-            control=True,
-            frequencies=(0, 100),
-            spine_correction="geometry",
-            seed=1,
-        )
+    result = experiment(
+        example(),
+        {
+            "prune": {
+                "target": "ca3-stress",
+                "method": "means",
+                "region": "basal",
+                "amount": _AMOUNTS,
+            }
+        },
+        replicates=5,
+        control="region",
+        frequencies=(0, 100),
+        spine_correction="geometry",
+        seed=1,
+    )
     rows = result.results[result.results["variant"] == result._design.pick(-1)]
     table = rows.rename(columns={"baseline": "before", "value": "after"})
-    return result, table[["measure", "region", "frequency_hz", "before", "after", "change_percent"]]
+    return result, table[["measure", "region", "frequency_hz", *_COLUMNS]]
 
 
 def write_outputs(result: Experiment, table: pd.DataFrame, folder: Path) -> Path:
     """Write the tables, the figure and the report, whose path is returned."""
-    write_csv(table, folder / _TABLE)
+    write_csv(table, own_file(folder / _TABLE))
     write_tables(result, folder)
-    figure, axes = style.panels(1, 3, (4.4, 4))
+    figure, axes = style.panels(1, 2, (5.2, 5.2), width_ratios=(4, 5))
     cell = example()
-    before = cell.arbor
-    with noting_warnings():
-        plot_change(
-            before, result.rebuild(result._design.pick(-1), cell), axes[0, 0], view="upright"
-        )
-    axes[0, 0].set_title(f"{AMOUNT:.0%} of the dendrite removed", fontsize="medium")
-    result.plot(axes[0, 1], measure="l_out")
-    result.plot(axes[0, 2], measure="nbp_area_mv")
-    save_figure(figure, folder / "before-after.png")
-    return report(result, folder / REPORT, title=_TITLE)
+    plot_change(
+        cell.arbor, result.rebuild(result._design.pick(-1), cell), axes[0, 0], view="upright"
+    )
+    axes[0, 0].set_title(f"{_AMOUNTS[-1]:.0%} of the basal dendrite removed", fontsize="medium")
+    result.plot(axes[0, 1], kind="effects")
+    save_figure(figure, own_file(folder / "before-after.png"))
+    return report(result, own_file(folder / REPORT), title=QUESTION)
 
 
 def check_demo_folder(folder: Path) -> None:

@@ -1,104 +1,102 @@
-"""The report on an experiment."""
+"""The report on an experiment: the finding first, then the pictures, and the tables folded."""
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import partial
-from pathlib import Path
 
 import pandas as pd
 
-from neurosculpt._errors import InputError, counted, noting_warnings
-from neurosculpt.cell import Cell, fingerprint
-from neurosculpt.io import HOC_SUFFIXES
+from neurosculpt._errors import InputError, counted
 from neurosculpt.pages import _methods
-from neurosculpt.pages._cell_page import describe_membrane
-from neurosculpt.pages._cell_states import (
-    CellState,
-    drawings,
-    measure_state,
-    sholl_profiles,
-    signal_sections,
-    state_methods,
-)
-from neurosculpt.pages._page import (
-    Gallery,
-    Page,
-    Section,
-    Table,
-    as_text,
-    optional,
-    panel,
-    percent,
-    table,
-    without_folders,
-)
+from neurosculpt.pages._cell_states import CellState, anatomy_pictures, measure_state
+from neurosculpt.pages._experiment_methods import experiment_methods
+from neurosculpt.pages._experiment_tables import all_tables
+from neurosculpt.pages._findings import findings, treatment
+from neurosculpt.pages._page import Gallery, Page, Picture, Section, as_text, optional, panel
+from neurosculpt.pages._signal_sections import change_maps, trace_sections
+from neurosculpt.pages._spine_section import clustering_methods, clustering_section
 from neurosculpt.studies import (
+    ANALYSES,
     CONTROL,
-    EDITED,
     UNEDITED,
     Experiment,
     Factor,
-    Sweep,
-    label_of,
-    select,
+    Readout,
+    at_one_place,
+    headline_rows,
+    keys_of,
+    overview_size,
+    revisiting,
+    row_labels,
+    rows_with,
     stored_analyses,
 )
 
+_TWO_FIGURES = (
+    " A mean over dendrite is shown twice. The filled mark is for all the dendrite that each cell "
+    "has, so it also moves when far dendrite is lost. The open mark is for only the places that "
+    "both cells have, and shows how the signal itself changes."
+)
 
-def experiment_page(result: Experiment) -> Page:
+
+def experiment_page(result: Experiment, view: bool) -> Page:
     design, name = result._design, result.manifest["cell"]["name"]
-    cell, states = None, []
-    with optional("pictures of the cell"):
-        cell = _unedited_cell(result)
-        states = _states(result, cell)
-    sections = [_findings(result), _curves(result)] if len(result.effects) else []
+    # One cell stands for several in the pictures. Builders' models are not kept.
+    kept = [each for each in result._parts.values() if each._reload or each._live]
+    shown = next(iter(kept), None) if result._parts else result
+    states = _states(shown, view) if shown else []
+    which = f"One replicate{f' of {states[0].name}' * bool(result._parts)}" if states else ""
+    sections = [_overview(result)] if result.effects["n"].any() else []
+    sections += trace_sections(states, f"{which}.", _curves(result))
     if states:
-        first, *later = states
-        text = f"One replicate, with {_treatment(design)}."
-        parts = [drawings(first.arbor, first.label, later), Gallery(sholl_profiles(states))]
-        sections.insert(0, Section("The cell before and after", [text, *parts]))
-    sections += [*signal_sections(states), _all_tables(result)]
-    methods = _method_paragraphs(result, cell) + state_methods(states)
-    methods.append(_methods.software(result.manifest["software"]))
+        text = f"{which}, with {treatment(design)}."
+        hertz = at_one_place(design, result.effects, result.effects)["frequency_hz"].max()
+        parts: list = [text, anatomy_pictures(states), *change_maps(states, hertz)]
+        sections.append(Section("Where the cell changes", parts))
+    sections += [_doses(result)] if result.effects["n"].any() else []
+    sections += [*clustering_section(states), all_tables(result)]
+    methods = experiment_methods(result, states[0].membrane if states else "")
+    methods += [*clustering_methods(states), _methods.software(result.manifest["software"])]
     edits = _methods.listed(dict.fromkeys(factor.record.noun for factor in design.factors))
-    title = f"Effects of {edits} on {name}"
-    return Page("Experiment", title, _summary(result), sections, list(result.warnings), methods)
+    return Page(
+        "Experiment",
+        f"Effects of {edits} on {name}",
+        _summary(result),
+        sections,
+        list(result.warnings),
+        methods,
+        findings=findings(result),
+        view=next((each.view for each in states[1:]), None),
+    )
 
 
-def _unedited_cell(result: Experiment) -> Cell:
-    about = result.manifest["cell"]
-    if result._live is not None:
-        if fingerprint(result._live) != about["sha256"]:
-            raise InputError("The cell has changed since the experiment; undo that first.")
-        return result._live
-    if result._reload is None:
-        raise InputError("The experiment ran on a live model; give its result to ns.report.")
-    if result._opened and Path(about["morphology"]["copy"]).suffix.lower() in HOC_SUFFIXES:
-        raise InputError(
-            "Its morphology is a HOC program, which a report on a saved folder does not run; "
-            "repeat the experiment's command."
-        )
-    with noting_warnings():
-        return result._reload()
-
-
-def _states(result: Experiment, cell: Cell) -> list[CellState]:
-    design, settings = result._design, result.manifest["measures"]
+def _states(result: Experiment, view: bool) -> list[CellState]:
+    design = result._design
     variants = {"Unedited": UNEDITED, "Edited": design.pick(-1)}
     if design.control:
         variants["Uniform control"] = design.pick(-1, CONTROL)
-    waveform = settings["waveform"] and pd.DataFrame(settings["waveform"])
+    readouts = [Readout.from_json(each) for each in stored_analyses(result.manifest)]
     states = []
-    for label, variant in variants.items():
-        with optional(f"pictures of variant {variant}"), cell.trial():
-            # The experiment has told of these already.
-            with noting_warnings():
-                result.rebuild(variant, cell)
-            label += f" (variant {variant})" * (variant != UNEDITED)
-            states.append(
-                measure_state(cell, label, settings["frequencies_hz"], waveform, design.seed)
+    if design.after_edit and not result._after_edit:
+        readouts = []
+        with optional("maps and traces"):
+            raise InputError(
+                "A folder does not hold your after_edit; repeat the experiment's call."
             )
-    return states
+    with optional("pictures of the cell"), revisiting(result) as on:
+        for label, variant in variants.items():
+            with optional(f"pictures of variant {variant}"):
+                work = partial(
+                    measure_state,
+                    label=label + f" (variant {variant})" * (variant != UNEDITED),
+                    readouts=readouts,
+                    seed=design.seed,
+                    simulated_too=False,
+                    view=view and label == "Edited",
+                )
+                states.append(on(variant, work))
+    return states if states and states[0].label == "Unedited" else []
 
 
 def _summary(result: Experiment) -> str:
@@ -107,69 +105,101 @@ def _summary(result: Experiment) -> str:
         f"{factor.label}: {', '.join(map(factor.in_words, factor.levels))}"
         for factor in design.factors
     )
-    control = ", each with a control that changes the same length uniformly" * design.control
-    lost = f" {counted(failed, 'variant')} gave no results." if failed else ""
+    control = ", each with a control that changes the same length uniformly" * bool(design.control)
+    cells = f"each of {counted(len(result._parts), 'cell')}" if result._parts else "one cell"
+    lost = f" {counted(failed, 'variant')} gave no results." * (failed > 0 and not result._parts)
     return (
-        f"{counted(len(design.variants), 'variant')} of one cell, in "
+        f"{counted(len(design.variants), 'variant')} of {cells}, in "
         f"{counted(design.replicates, 'replicate')} of every treatment{control}. {levels}.{lost}"
     )
 
 
-def _strongest(design: Sweep) -> dict[str, float | None]:
-    levels = design.locate(design.pick(-1))[1].levels
-    return {factor.column: level for factor, level in zip(design.factors, levels, strict=True)}
-
-
-def _treatment(design: Sweep) -> str:
-    return _levels_in_words(design.factors, list(_strongest(design).values()))
-
-
-def _levels_in_words(factors: list[Factor], levels: list[float | None]) -> str:
-    return _methods.listed(map(Factor.dose, factors, levels))
-
-
-def _main_rows(rows: pd.DataFrame) -> pd.DataFrame:
-    """Without the frequencies between the lowest and the highest."""
-    hertz = rows["frequency_hz"]
-    return rows[hertz.isna() | hertz.isin([hertz.min(), hertz.max()])]
-
-
-def _findings(result: Experiment) -> Section:
+def _overview(result: Experiment) -> Section:
     design = result._design
-    effects = _main_rows(select(result.effects, _strongest(design) | {"condition": EDITED}))
-    parts: list = [
-        f"The strongest treatment has {_treatment(design)}. Intervals show how well the replicates "
-        "fix the mean for this cell; they say nothing of other cells. L_out and L_in have no unit.",
-        table(_effects(effects, []), "Mean changes from the unedited cell."),
+    text = f"The changes with {treatment(design)}, and their 95% intervals. " + (
+        "The intervals are over cells, and each cell's own change is a small tick."
+        if result._parts
+        else "The intervals are over replicates of this one cell, and say nothing of other cells."
+    )
+    rows = headline_rows(design, result.effects, result.effects)
+    if rows.empty:
+        return Section(
+            "All effects", ["No measure has a change in per cent; see the curves below."]
+        )
+    text += _TWO_FIGURES * bool(rows.filter(["change_kept"]).notna().any(axis=None))
+    captions = {"effects": "All effects."}
+    if not result.group_effects.empty:
+        captions["groups"] = "The effects in each group of cells."
+    with suppress(InputError):
+        if len(design.factors) > 1 and len(result.shares):
+            captions["shares"] = "Each edit's share: what it adds, averaged over all their orders."
+    size = overview_size(design, result.effects)
+    pictures = [
+        panel(partial(result.plot, kind=kind), caption, size, leading=True)
+        for kind, caption in captions.items()
     ]
-    if design.control:
-        contrasts = _contrasts(_main_rows(select(result.contrasts, _strongest(design))), [])
-        caption = "What the pattern adds to uniform change, in percent of the unedited cell."
-        parts.append(table(contrasts, caption))
-    return Section("Main effects", parts)
+    return Section("All effects", [text, Gallery(pictures)])
 
 
-def _curves(result: Experiment) -> Section:
-    factors, parts = result._design.factors, []
-    for factor in [each for each in factors if len(each.levels) > 1] or factors[:1]:
-        others = [each for each in factors if each is not factor]
-        held = {each.column: each.by_strength[0] for each in others}
+def _curves(result: Experiment) -> dict[str, list[Picture]]:
+    """The output against the current, and against the input rate, for each level."""
+    curves: dict[str, list[Picture]] = {}
+    for axis in keys_of(result.effects)[3:]:
+        rows = result.effects.dropna(subset=[axis, "mean"])
+        fired = rows["measure"].isin(["rate_hz", "spikes"]) & (rows[["mean", "baseline"]] > 0).any(
+            axis=1
+        )
+        measures = [*sorted(set(rows["measure"][fired]))[:1], *{"mean_mv"} & set(rows["measure"])]
+        for factor in _varied(result):
+            for measure in measures:
+                draw = partial(
+                    result.plot, kind="curve", measure=measure, axis=axis, factor=factor.name
+                )
+                caption = f"Means for each level of {factor.record.noun}, with 95% bands."
+                analysis = "synaptic_drive" if axis == "input_rate_hz" else "firing"
+                curves.setdefault(analysis, []).append(panel(draw, caption))
+    return curves
+
+
+def _varied(result: Experiment) -> list[Factor]:
+    factors = result._design.factors
+    return [each for each in factors if len(each.levels) > 1] or factors[:1]
+
+
+def _doses(result: Experiment) -> Section:
+    design, parts = result._design, []
+    keys = keys_of(result.effects)
+    shown = at_one_place(design, result.effects, result.effects)
+    # The anatomy follows from the dose, and is drawn only if nothing else was measured.
+    anatomical = shown["measure"].isin(ANALYSES["morphometry"].measures)
+    shown = shown if anatomical.all() else shown[~anatomical]
+    for factor in _varied(result):
+        others = [each for each in design.factors if each is not factor]
+        held = [each.by_strength[0] for each in others]
+        rows = rows_with(
+            shown, {e.column: e.in_table(at) for e, at in zip(others, held, strict=True)}
+        )
         pictures, flat = [], []
-        rows = _main_rows(select(result.effects, held)).dropna(subset="change")
-        measures = rows.groupby(["measure", "frequency_hz"], dropna=False, sort=False)
-        for (measure, hertz), own in measures:
-            name = label_of(measure, hertz)
+        measures = rows.dropna(subset="change").groupby(
+            [keys[0], *keys[2:]], dropna=False, sort=False
+        )
+        for (measure, *along), own in measures:
+            name = row_labels(own)[0]
             if not (own["change"].abs() > 0).any():
                 flat.append(name)
                 continue
-            frequency = None if pd.isna(hertz) else hertz
-            draw = partial(result.plot, measure=measure, frequency=frequency, factor=factor.name)
+            at = next((each for each in along if pd.notna(each)), None)
+            draw = partial(result.plot, measure=measure, frequency=at, factor=factor.name)
             pictures.append(panel(draw, f"{name}; unedited: {_baselines(own)}."))
+            kept = own.get("change_kept")
+            if kept is not None and ((kept - own["change"]).abs() > 1e-9).any():
+                pictures.append(panel(partial(draw, kept=True), f"{name}, at the same places."))
         caption = f"Effects of {factor.record.noun}"
-        caption += f", with {_levels_in_words(others, list(held.values()))}." if others else "."
+        caption += f", with {_methods.listed(map(Factor.dose, others, held))}." if others else "."
         caption += f" No change in: {'; '.join(flat)}." * bool(flat)
         parts.append(Gallery(pictures, caption))
-    text = "Lines are means, bands their 95% intervals, and dots single replicates."
+    dots = "single cells" if result._parts else "single replicates"
+    text = f"Lines are means, bands their 95% intervals, and dots {dots}."
     return Section("Dose and response", [text, *parts])
 
 
@@ -177,100 +207,3 @@ def _baselines(rows: pd.DataFrame) -> str:
     baselines = rows.groupby("region", sort=False)["baseline"].first()
     named = len(baselines) > 1
     return ", ".join(f"{region} " * named + as_text(value) for region, value in baselines.items())
-
-
-def _described(rows: pd.DataFrame, factors: list[Factor]) -> dict[str, object]:
-    levels = {factor.label: rows[factor.column].map(factor.in_words) for factor in factors}
-    names = list(map(label_of, rows["measure"], rows["frequency_hz"]))
-    return {**levels, "Measure": names, "Region": rows["region"]}
-
-
-def _in_percent(rows: pd.DataFrame, column: str, header: str) -> dict[str, object]:
-    bounds = zip(rows["lower_percent"], rows["upper_percent"], strict=True)
-    return {
-        header: rows[f"{column}_percent"].map(percent),
-        "95% interval (%)": [
-            "–" if pd.isna(low) else f"{percent(low)} to {percent(high)}" for low, high in bounds
-        ],
-    }
-
-
-def _effects(rows: pd.DataFrame, factors: list[Factor]) -> pd.DataFrame:
-    columns = _described(rows, factors) | _in_percent(rows, "change", "Change (%)")
-    return pd.DataFrame(
-        columns | {"Unedited": rows["baseline"], "Edited": rows["mean"], "n": rows["n"]}
-    )
-
-
-def _contrasts(rows: pd.DataFrame, factors: list[Factor]) -> pd.DataFrame:
-    header = "Edited − control (%)"
-    columns = _described(rows, factors) | _in_percent(rows, "difference", header)
-    return pd.DataFrame(
-        columns | {"Control": rows["control"], "Edited": rows["edited"], "n": rows["n"]}
-    )
-
-
-def _all_tables(result: Experiment) -> Section:
-    factors = result._design.factors
-    edited = _effects(select(result.effects, {"condition": EDITED}), factors)
-    parts: list[str | Gallery | Table] = [
-        table(edited, "Changes from the unedited cell, at every level and frequency.", folded=True)
-    ]
-    if result._design.control:
-        caption = "Differences from the control, in percent of the unedited cell, at every level."
-        parts.append(table(_contrasts(result.contrasts, factors), caption, folded=True))
-    if len(result.failures):
-        failures = result.failures[["variant", "replicate", "error"]].rename(columns=str.capitalize)
-        failures["Error"] = failures["Error"].map(without_folders)
-        parts.append(table(failures, "Variants without results.", folded=len(failures) > 20))
-    return Section("Full tables", parts)
-
-
-def _method_paragraphs(result: Experiment, cell: Cell | None) -> list[str]:
-    design, settings = result._design, result.manifest["measures"]
-    steps = [
-        _methods.edit(
-            factor.edit,
-            factor.arguments | {factor.kind.argument: [_level(each) for each in factor.levels]},
-        )
-        for factor in design.factors
-    ]
-    control = " Each variant's control changed the same length, aiming at one share in all shells."
-    procedure = (
-        f"{_methods.in_order(steps)}{_misses(result)} Every combination of levels was made in "
-        f"{counted(design.replicates, 'replicate')} (seed {design.seed}), and a replicate kept its "
-        f"random draws at all levels.{control * design.control} Effects are means of the changes "
-        "from the unedited cell, with Student's 95% intervals over the replicates, not adjusted "
-        "for their number."
-    )
-    measured = _methods.measured(settings | {"analyses": stored_analyses(result.manifest)})
-    return [_model(result, cell), procedure, measured]
-
-
-def _misses(result: Experiment) -> str:
-    misses = result.results.drop_duplicates("variant").groupby("condition")["length_miss"].median()
-    texts = [f"{miss:.1%} in the {name} variants" for name, miss in misses.dropna().items()][::-1]
-    missed = "Summed over the shells, the wanted change of length was missed by a median of"
-    return f" {missed} {_methods.listed(texts)}." if texts else ""
-
-
-def _level(level: float | None) -> float | str:
-    return "the whole target" if level is None else level
-
-
-def _model(result: Experiment, cell: Cell | None) -> str:
-    about, correction = result.manifest["cell"], result._design.spine_correction
-    if about["kind"] == "file":
-        files = [entry for entry in (about["morphology"], about["spines"]) if entry]
-        read = _methods.listed(f"{each['file']} (SHA-256 {each['sha256'][:12]}…)" for each in files)
-        sentences = [
-            f"The cell was read from {read}.",
-            _methods.passive_membrane(about["load_options"]),
-        ]
-    else:
-        origin = "built by the function" if about["kind"] == "builder" else "the live model"
-        earlier = f", after {_methods.listed(about['history'])}" if about["history"] else ""
-        sentences = [f"The cell was {origin} {about['name']}{earlier}."]
-        sentences += [describe_membrane(cell)] if cell else []
-        correction = correction or about["spine_correction"]
-    return " ".join([*sentences, _methods.spine_correction(**correction or {})])

@@ -5,11 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from neurosculpt.cell import Cell, is_passive, mechanisms
 from neurosculpt.studies import ANALYSES, EDITS
 
 _REFERENCES = {
     "Carnevale and Hines 2006": "Carnevale NT, Hines ML (2006). The NEURON book. Cambridge "
     "University Press.",
+    "eFEL": "Mandge D, Tuncel A, Jaquier A, Kilic I, Damart T, Markram H, Van Geit W, Ranjan R "
+    "(2026). eFEL: Electrophysiology feature extraction library. Bioinformatics 42(6). "
+    "doi:10.1093/bioinformatics/btag328",
+    "Eyal et al. 2018": "Eyal G, Verhoog MB, Testa-Silva G, Deitcher Y, Benavides-Piccione R, "
+    "DeFelipe J, de Kock CPJ, Mansvelder HD, Segev I (2018). Human cortical pyramidal neurons: "
+    "from spines to spikes via models. Front Cell Neurosci 12:181.",
+    "Hay and Segev 2015": "Hay E, Segev I (2015). Dendritic excitability and gain control in "
+    "recurrent cortical microcircuits. Cereb Cortex 25:3561–3571.",
+    "Mainen and Sejnowski 1996": "Mainen ZF, Sejnowski TJ (1996). Influence of dendritic structure "
+    "on firing pattern in model neocortical neurons. Nature 382:363–366.",
     "Kabaso et al. 2009": "Kabaso D, Coskren PJ, Henry BI, Hof PR, Wearne SL (2009). The "
     "electrotonic structure of pyramidal neurons contributing to prefrontal cortical circuits in "
     "macaque monkeys is significantly altered in aging. Cereb Cortex 19:2248–2268. "
@@ -63,10 +74,11 @@ def passive_membrane(options: Mapping[str, Any]) -> str:
     )
 
 
-def spine_correction(method: str | None = None, area: str = "representative") -> str:
+def spine_correction(method: str | None = None, area: str | float = "representative") -> str:
     if method is None:
         return "No correction was made for spine membrane."
-    return f"{_CORRECTIONS[method]}, with {area} spine dimensions."
+    size = f"{area} spine dimensions" if isinstance(area, str) else f"{area:g} µm² for each spine"
+    return f"{_CORRECTIONS[method]}, with {size}."
 
 
 def edit(name: str, arguments: Mapping[str, Any]) -> str:
@@ -74,6 +86,8 @@ def edit(name: str, arguments: Mapping[str, Any]) -> str:
     given = {key: _argument(value) for key, value in arguments.items() if value is not None}
     if given.get("target") == "ca3-stress":
         given["target"] += ", the rat CA3 cells under chronic stress of Vyas et al. 2002"
+    if "mainen-1996" in given.get("preset", ""):
+        given["preset"] += ", the channels and axon of Mainen and Sejnowski 1996"
     details = "; ".join(f"{key}: {text}" for key, text in given.items())
     return f"{EDITS[name].methods} ({details})"
 
@@ -116,3 +130,26 @@ def clustering(simulations: int, seed: int) -> str:
         f"each branch's C-score from {simulations:,} copies with spines at random (seed {seed}), "
         "as in Yadav et al. 2012. Branches with fewer than ten spines were not tested."
     )
+
+
+def describe_membrane(cell: Cell) -> str:
+    """A live cell's membrane, read from its sections."""
+    sections = cell.all
+    names = sorted({name for each in sections for name in mechanisms(each) if "_ion" not in name})
+    segments = [segment for section in sections for segment in section]
+    parts = [
+        _span("Ra", [section.Ra for section in sections], "Ω·cm"),
+        _span("Cm", [segment.cm for segment in segments], "µF/cm²"),
+    ]
+    leaky = [segment for segment in segments if getattr(segment, "g_pas", 0) > 0]
+    if leaky:
+        parts.insert(0, _span("Rm", [1 / segment.g_pas for segment in leaky], "Ω·cm²"))
+        parts.append(_span("a leak reversing at", [segment.e_pas for segment in leaky], "mV"))
+    passive = all(map(is_passive, sections))
+    kind = "was passive" if passive else f"had the mechanisms {listed(names)}"
+    return f"The membrane {kind}, with {listed(parts)}, in {len(segments):,} segments."
+
+
+def _span(name: str, values: list[float], unit: str) -> str:
+    ends = dict.fromkeys(f"{value:,g}".replace("-", "−") for value in (min(values), max(values)))
+    return f"{name} {' to '.join(ends)} {unit}"

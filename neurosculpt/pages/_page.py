@@ -31,12 +31,16 @@ _FOLDERS = re.compile(r"(?<![^\s'\"(])(?:[A-Za-z]:)?[/\\](?:[^\s/\\<>]+[/\\])+")
 
 @dataclass(frozen=True)
 class Picture:
-    """A figure as PNG in base 64, with its width and height in the screen's pixels."""
+    """A figure as PNG in base 64, with its width and height in the screen's pixels.
+
+    A `leading` one is shown larger.
+    """
 
     data: str
     caption: str
     width: int
     height: int
+    leading: bool = False
 
 
 @dataclass(frozen=True)
@@ -70,7 +74,7 @@ class Section:
 
 @dataclass
 class Page:
-    """All that a report says. Every string is plain text."""
+    """All that a report says. Every string is plain text, but for the 3-D `view`, which is HTML."""
 
     kind: str
     title: str
@@ -79,6 +83,8 @@ class Page:
     warnings: list[str] = field(default_factory=list)
     methods: list[str] = field(default_factory=list)
     references: list[str] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)
+    view: str | None = None
 
 
 @contextmanager
@@ -91,19 +97,25 @@ def optional(what: str) -> Iterator[None]:
 
 
 def panel(
-    draw: Callable[[Axes], object], caption: str, size: tuple[float, float] = (3.9, 3.3)
+    draw: Callable[[Axes], object],
+    caption: str,
+    size: tuple[float, float] = (3.9, 3.3),
+    *,
+    leading: bool = False,
 ) -> Picture:
     """One plot, small enough to be read on a phone."""
     figure, axes = style.panels(size=size)
     draw(axes[0, 0])
-    return picture(figure, caption)
+    return picture(figure, caption, leading=leading)
 
 
-def picture(figure: Figure, caption: str) -> Picture:
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=_DPI, facecolor="white", metadata={"Software": None})
-    width, height = (round(inches * _SCREEN_DPI) for inches in figure.get_size_inches())
-    return Picture(base64.b64encode(image.getvalue()).decode(), caption, width, height)
+def picture(figure: Figure, caption: str, *, leading: bool = False) -> Picture:
+    image, zoom = io.BytesIO(), 1.2 if leading else 1
+    figure.savefig(
+        image, format="png", dpi=_DPI * zoom, facecolor="white", metadata={"Software": None}
+    )
+    width, height = (round(inches * _SCREEN_DPI * zoom) for inches in figure.get_size_inches())
+    return Picture(base64.b64encode(image.getvalue()).decode(), caption, width, height, leading)
 
 
 def table(frame: pd.DataFrame, caption: str, *, folded: bool = False) -> Table:
@@ -139,7 +151,7 @@ def without_folders(message: str) -> str:
 
 
 def render(page: Page) -> str:
-    """The page as HTML that needs no other file, runs no script and asks no server for anything."""
+    """The page as HTML that needs no other file or server. Only a 3-D view runs a script."""
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

@@ -11,10 +11,10 @@ if TYPE_CHECKING:
     from neurosculpt.sculpt._parts import set_parts
     from neurosculpt.sculpt._spine_membrane import build_spines, correct_for_spines
     from neurosculpt.sculpt._spines import add_spines, thin_spines
-    from neurosculpt.sculpt._zone import chosen_segments, recorded
+    from neurosculpt.sculpt._zone import NothingThere, chosen_edges, chosen_segments, recorded
     from neurosculpt.sculpt.growth import grow
-    from neurosculpt.sculpt.membranes import scale_membrane, set_membrane
-    from neurosculpt.sculpt.pruning import prune
+    from neurosculpt.sculpt.membranes import range_variable, scale_membrane, set_membrane
+    from neurosculpt.sculpt.pruning import PruningEnsemble, prune, pruning_ensemble
     from neurosculpt.sculpt.search import Remodeling
     from neurosculpt.sculpt.targets import (
         PRESETS,

@@ -8,7 +8,8 @@ import neurosculpt as ns
 from neurosculpt.studies.catalogue._analyses import ANALYSES
 from neurosculpt.studies.catalogue._edits import EDITS
 from neurosculpt.studies.catalogue._labels import label_of
-from neurosculpt.studies.catalogue._readouts import read_measures, values_table
+from neurosculpt.studies.catalogue._reading import read_measures
+from neurosculpt.studies.catalogue._readouts import values_table
 from neurosculpt.studies.catalogue._text import option_value
 from tests.support import command, random_cell
 
@@ -17,7 +18,7 @@ THINNER = {"scale_diameters": {"factor": [0.8]}}
 
 
 def measured(cell, measures, **shared):
-    return values_table(read_measures(measures, **shared).measure(cell))
+    return values_table(read_measures(measures, **shared).measure(cell).values)
 
 
 def test_each_record_is_of_a_public_function_and_names_only_its_arguments():
@@ -80,7 +81,7 @@ def test_an_analysis_takes_its_own_options_in_an_experiment_and_again_under_a_na
     cell, site = active_cell(), ("apic[0]", 0.5)
     measures = [
         {"input_resistance": {"channels": "dynamic"}},
-        {"far": {"measure": "input_resistance", "site": site}},
+        {"far": {"analysis": "input_resistance", "site": site}},
         {"l_in": {"weight": "area", "frequencies": 50}},
     ]
     result = ns.experiment(cell, THINNER, measures=measures, replicates=1, output=tmp_path)

@@ -14,7 +14,7 @@ from neurosculpt.arbor import Arbor
 from neurosculpt.cell.core._cell import Cell, require_cell
 from neurosculpt.cell.core._corrections import Correction
 from neurosculpt.cell.core._lifetime import was_left_corrected
-from neurosculpt.cell.core._spine_table import public_table
+from neurosculpt.cell.core._spine_table import owners, public_table
 from neurosculpt.cell.live import Journal, centre_of, exists, read_shape, reshape
 
 
@@ -59,6 +59,7 @@ def start_afresh(cell: Cell) -> None:
     """Make the cell as it is now the unedited one."""
     cell.commit()
     cell._committed.clear()
+    cell._began_bare = cell._ledger.spines.empty
     cell._ledger.kept, cell._ledger.lost_spines = {}, ()
 
 
@@ -134,3 +135,25 @@ def lost_spines(cell: Cell) -> pd.DataFrame:
         if tables
         else pd.DataFrame(columns=["spine_id", "type", "region", "section", "arc_um"])
     )
+
+
+def undo_back_to(cell: Cell, count: int) -> None:
+    """Undo all but the first `count` edits, in a process that will be thrown away."""
+    cell._trials.clear()
+    while len(cell.history) > count:
+        cell.undo()
+
+
+def spine_count(cell: Cell) -> int:
+    """`len(cell.spines)`, without making the table."""
+    return int((owners(cell._ledger.spines, cell._ledger.read()) >= 0).sum())
+
+
+def committed_edits(cell: Cell) -> int:
+    """How many edits of the history can no longer be undone."""
+    return len(cell._committed)
+
+
+def began_without_spines(cell: Cell) -> bool:
+    """Whether the unedited cell had no spines."""
+    return cell._began_bare

@@ -22,6 +22,7 @@ from neurosculpt.cell.live import (
     Edit,
     Journal,
     delete,
+    exists,
     leave_dictionaries,
     pointers_into,
     tell_of_changes,
@@ -49,6 +50,7 @@ class Cell:
         self._edits: list[tuple[Edit, Journal]] = []
         self._trials: list[int] = []
         self._first_arbor: Arbor | None = None
+        self._began_bare = ledger.spines.empty
         _living.add(self)
         weakref.finalize(self, release, ledger, self._edits, wrapped).atexit = False
 
@@ -267,6 +269,16 @@ def editor_of(sections: Iterable[Section]) -> Cell | None:
     """The Cell, if any, whose undoable edits or spine correction stand on these sections."""
     busy = {cell._ledger.anchor: cell for cell in _living if cell._edits or cell._ledger.folds}
     return next((busy[section] for section in sections if section in busy), None)
+
+
+def idle_sections(cell: Cell) -> list[Section]:
+    """What a measure of `cell` simulates in vain: lost dendrite, and other loaded cells."""
+    idle = [section for each in _living for section in parked_sections(each._edits)]
+    own = set(cell._ledger.anchor.wholetree())
+    for other in _living:
+        if not other._wrapped and exists(other._ledger.anchor) and other._ledger.anchor not in own:
+            idle += other._ledger.anchor.wholetree()
+    return idle
 
 
 def require_cell(cell: Any) -> Cell:

@@ -35,6 +35,7 @@ from neurosculpt.cell.editing._membranes import (
     Membrane,
     build_axon,
     replace_membrane,
+    resegment,
     scale_variable,
 )
 from neurosculpt.cell.editing._sprouting import build_spine_sections, grow_shoots
@@ -201,6 +202,11 @@ class Editor:
             ):
                 replace_membrane(self._journal, section, membrane)
 
+    def resegment(self, counts: Mapping[int, int]) -> None:
+        """Divide the sections with these indices anew, once they have a uniform membrane."""
+        sections = self._snapshot.sections
+        resegment(self._journal, {sections[index]: counts[index] for index in counts}, sections)
+
     def scale_variable(self, name: str, factors: Mapping[int, Floats]) -> int:
         """Multiply a variable in these sections, segment by segment outwards, and in their spines.
 
@@ -300,3 +306,19 @@ class Editor:
             if neck is not None and neck not in surgery.kept and exists(neck) and neck.parentseg():
                 surgery.park(neck)
         self._journal.assign(self._ledger, "spine_sections", remaining)
+
+
+@contextmanager
+def spines_unfolded(cell: Cell) -> Iterator[None]:
+    """Take folded spines out for the user's own code, which should meet the anatomy and its own
+    densities. They are folded in again afterwards, unless that code has made a correction itself.
+    """
+    correction = cell._ledger.correction
+    folded = correction is not None and correction.method != "explicit"
+    if folded:
+        with one_edit(cell, "correct_for_spines", {}) as editor:
+            editor.set_correction(None)
+    yield
+    if folded and cell._ledger.correction is None:
+        with one_edit(cell, "correct_for_spines", {}) as editor:
+            editor.set_correction(correction)

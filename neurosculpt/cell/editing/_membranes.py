@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from neuron import h
 
-from neurosculpt._types import Floats, Section
+from neurosculpt._errors import warn
+from neurosculpt._types import Floats, HocObject, Section
 from neurosculpt.cell.core import Ledger, soma_segment
 from neurosculpt.cell.editing._sprouting import adopt, next_numbers
 from neurosculpt.cell.live import (
@@ -16,11 +17,15 @@ from neurosculpt.cell.live import (
     Variable,
     delete,
     exists,
+    instances,
     join_lists,
     mechanisms,
+    point_processes,
     read_values,
+    recorded_places,
     set_values,
     take_out,
+    voltage_source,
 )
 
 
@@ -65,6 +70,29 @@ def scale_variable(journal: Journal, section: Section, name: str, factors: Float
         section.Ra *= float(factors[0] + (factors - factors[0]).mean())
     else:
         set_values(journal, section, Variable(name), factors * read_values(section, Variable(name)))
+
+
+def resegment(journal: Journal, counts: Mapping[Section, int], everything: list[Section]) -> None:
+    """Give traced sections of a uniform membrane these numbers of segments."""
+    changing = {each: count for each, count in counts.items() if each.n3d() and each.nseg != count}
+    sources = [source[0] for source in map(voltage_source, instances("NetCon")) if source]
+    if recorded_places(changing, everything) or not changing.keys().isdisjoint(sources):
+        warn(
+            "The dendrites have new segments, and NEURON ends any recording or NetCon source on "
+            "one that is gone. Set those up again, or keep the segments with resolution=None."
+        )
+    for section, count in changing.items():
+        journal.on_undo(_restore_segments, section, section.nseg, point_processes(section))
+        section.nseg = count
+
+
+def _restore_segments(
+    section: Section, count: int, processes: list[tuple[HocObject, float]]
+) -> None:
+    if exists(section):
+        section.nseg = count
+        for process, x in reversed(processes):
+            process.loc(section(x))
 
 
 def build_axon(journal: Journal, ledger: Ledger, pieces: Sequence[AxonPiece]) -> None:

@@ -7,7 +7,7 @@ from neurosculpt._lazy import export
 if TYPE_CHECKING:
     from neurosculpt.cell.live._compiling import OWN_PREFIX, load_mechanisms, synapse_class
     from neurosculpt.cell.live._forking import can_fork, in_child, is_child
-    from neurosculpt.cell.live._forms import CellName, Passive, give_form
+    from neurosculpt.cell.live._forms import CellName, Passive, electrotonic_length, give_form
     from neurosculpt.cell.live._hazards import (
         reaction_diffusion,
         refuse_multisplit,
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from neurosculpt.cell.live._membrane import (
         Variable,
         copy_membrane,
+        fixed_parameters,
         is_global,
         is_passive,
         mechanisms,
@@ -51,13 +52,13 @@ if TYPE_CHECKING:
         arcs,
         centre_of,
         has_points,
-        outwards,
         pin,
         read_shape,
         resample,
         reshape,
         shortened,
         with_length,
+        write_shape,
     )
     from neurosculpt.cell.live._synapses import (
         delete,

@@ -1,7 +1,10 @@
-"""Measures that run in a copy of the process, where the model holds what cannot be put back."""
+"""Measures that run in a copy of the process, where the model holds what cannot be put back, or
+lost dendrite that the copy can delete.
+"""
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from functools import partial, wraps
 from typing import Any, TypeVar, cast
@@ -9,12 +12,17 @@ from typing import Any, TypeVar, cast
 from neuron import h
 
 from neurosculpt._errors import InputError, warn
-from neurosculpt.cell.core import Cell, require_cell
+from neurosculpt._types import Section
+from neurosculpt.cell.core import Cell, idle_sections, require_cell
 from neurosculpt.cell.live import (
     can_fork,
+    delete,
     in_child,
     instances,
     is_child,
+    is_passive,
+    mechanisms,
+    pointers_into,
     reaction_diffusion,
     refuse_multisplit,
     refuse_spread_network,
@@ -23,6 +31,9 @@ from neurosculpt.cell.live import (
 
 _Measure = TypeVar("_Measure", bound=Callable[..., Any])
 _THREADS = h.ParallelContext()
+# Fewer segments than this take less time to simulate than a fork does.
+_FEWEST_IDLE = 50
+_alone = False
 
 
 def simulates(measure: _Measure) -> _Measure:
@@ -32,10 +43,14 @@ def simulates(measure: _Measure) -> _Measure:
     def run(cell: Cell, *arguments: Any, **options: Any) -> Any:
         refuse_multisplit()
         tell_of_changes()
-        if can_fork() and not is_child() and _cannot_be_put_back():
-            refuse_spread_network()
-            return in_child(partial(measure, require_cell(cell), *arguments, **options))
-        return measure(cell, *arguments, **options)
+        work = partial(measure, require_cell(cell), *arguments, **options)
+        if not can_fork() or _alone:
+            return work()
+        idle = _worth_deleting(cell)
+        if not idle and (is_child() or not _cannot_be_put_back()):
+            return work()
+        refuse_spread_network()
+        return in_child(partial(_without, idle, work))
 
     return cast(_Measure, run)
 
@@ -60,3 +75,23 @@ def refuse_what_cannot_be_put_back() -> None:
 def _cannot_be_put_back() -> bool:
     """Played random streams draw at each step, and a change of threads drops their partition."""
     return bool(instances("Random") or reaction_diffusion() or _THREADS.nthread() > 1)
+
+
+def _without(idle: list[Section], work: Callable[[], Any]) -> Any:
+    """In the child. A measure that calls another needs no further copy."""
+    global _alone
+    _alone = True
+    delete(idle)
+    return work()
+
+
+def _worth_deleting(cell: Cell) -> list[Section]:
+    """Lost dendrite and other loaded cells, if simulating them would slow an active cell much."""
+    idle = idle_sections(cell)
+    if sum(section.nseg for section in idle) < _FEWEST_IDLE or sys.platform != "linux":
+        return []
+    own = cell._ledger.anchor.wholetree()
+    costs = [sum(each.nseg * len(mechanisms(each)) for each in part) for part in (idle, own)]
+    if all(map(is_passive, own)) or costs[0] < 0.1 * costs[1] or instances("LinearMechanism"):
+        return []
+    return [] if pointers_into(idle) or reaction_diffusion() else idle

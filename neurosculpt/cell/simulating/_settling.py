@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from neuron import h
 
-from neurosculpt._errors import InputError
+from neurosculpt._errors import Unmeasurable
 from neurosculpt._types import Floats, HocObject, Section
 from neurosculpt.cell.live import declarations, instances, kind_of, reaction_diffusion, read_each
 from neurosculpt.cell.simulating._globals import read_globals
@@ -20,6 +20,7 @@ LONG_AGO_MS = -1e6
 _SETTLED_MV_PER_MS = 1e-7
 # A cell is watched this long for spikes of its own, in steps that are short while it moves fast.
 _WATCHED_MS, _FAST_MV_PER_MS = 300, 0.1
+_LONGEST_WAIT_MS = 10_000
 SPIKE_MV = -10.0
 
 
@@ -38,7 +39,7 @@ class Probe:
         return self._view
 
 
-class NoRest(InputError):
+class NoRest(Unmeasurable):
     """The cell fires by itself, or never settles."""
 
 
@@ -73,13 +74,8 @@ class Settling:
             state.write(_last_rest[1])
             return
         voltages = Probe([segment for section in self.sections for segment in section])
-        linear = self.passive and not self.processes
-        if (
-            not self._come_to_rest(
-                advance, voltages, 100.0 if linear else 2.0, 100.0 if linear else 32.0
-            )
-            < _SETTLED_MV_PER_MS
-        ):
+        steps = (100.0, 100.0) if self.passive and not self.processes else (2.0, 32.0)
+        if not self._come_to_rest(advance, voltages, *steps) < _SETTLED_MV_PER_MS:
             # Some mechanisms cannot take long steps.
             self.start()
             if not (drift := self._come_to_rest(advance, voltages, 2.0, 2.0)) < _SETTLED_MV_PER_MS:
@@ -88,6 +84,8 @@ class Settling:
                     f"changes by {drift:.2g} mV/ms. Block the channels or switch off the mechanism "
                     "that drives it."
                 )
+        if not self.passive:
+            _let_gates_settle(advance, state)
         h.t = LONG_AGO_MS
         if key is not None:
             _last_rest = key, state.read()
@@ -164,6 +162,20 @@ class Settling:
             [*state.read(), np.ravel(sizes), read_each(self.sections, "cm"), *cable]
         )
         return hashlib.sha256(repr(about).encode() + values.tobytes()).digest()
+
+
+def _let_gates_settle(advance: Callable[[], object], state: State) -> None:
+    """A slow gate of a channel that is shut at rest does not show in the voltage, yet shapes
+    firing.
+    """
+    now = np.concatenate(state.read())
+    # Some variables never settle, such as a clock or the rounding of a current near 0.
+    for _ in range(round(np.clip(_LONGEST_WAIT_MS / (10 * h.dt), 10, 100))):
+        for _ in range(10):
+            advance()
+        before, now = now, np.concatenate(state.read())
+        if np.allclose(now, before, rtol=1e-7 * 10 * h.dt, atol=1e-12, equal_nan=True):
+            return
 
 
 _last_rest: tuple[bytes | None, list[Floats]] = None, []

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from neurosculpt.cli._app import app
-from neurosculpt.cli._show import note, show
+from neurosculpt.cli._show import note, show, tell
 
 
 @app.command("demo")
@@ -17,17 +17,24 @@ def demo_command(
         Path, typer.Option("-o", "--output", help="A folder for the tables, figure and report.")
     ] = Path("neurosculpt-demo"),
 ) -> None:
-    """Prune NEURON's own pyramidal cell as stress would, and report."""
-    from neurosculpt.pages import AMOUNT, check_demo_folder, run_experiment, write_outputs
+    """Ask one question of NEURON's own pyramidal cell, and answer it."""
+    from neurosculpt.pages import (
+        QUESTION,
+        check_demo_folder,
+        findings,
+        run_experiment,
+        write_outputs,
+    )
 
     check_demo_folder(output)
     note(
-        "Pruning NEURON's pyramidal cell, with simulated spines, as chronic stress does.\n"
-        "The first run also compiles its inner loops, which takes a little longer."
+        f"{QUESTION}\nThe cell is NEURON's own, with simulated spines, and the loss follows the "
+        "pattern of chronic stress.\nThe first run also compiles its inner loops, which takes a "
+        "little longer."
     )
     result, table = run_experiment()
-    note(f"\nBefore and after losing {AMOUNT:.0%} of its dendrite, corrected for spines:\n")
+    note("\nOne replicate before and after, corrected for spines:\n")
     show(table)
-    note("\nDrawing the figure and the report.")
     page = write_outputs(result, table, output)
+    tell(findings(result))
     note(f"Wrote the tables and before-after.png to {output}. Open {page} in a browser.")

@@ -14,10 +14,11 @@ from neurosculpt._errors import InputError
 from neurosculpt.cli import _options as options
 from neurosculpt.cli._app import app
 from neurosculpt.cli._loading import Loading, Membrane, with_loading
+from neurosculpt.cli._model import Model, spine_size
 from neurosculpt.cli._parallel import Mpi, Workers, executor_for
 from neurosculpt.cli._remodeling import Method
-from neurosculpt.cli._show import note, show
-from neurosculpt.studies import EDITS
+from neurosculpt.cli._show import note, show, tell
+from neurosculpt.studies import EDITS, option_value
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,7 +47,10 @@ def experiment_command(
     *,
     cell: Annotated[
         str,
-        typer.Argument(metavar="CELL", help="A morphology file, or a builder: module:function."),
+        typer.Argument(
+            metavar="CELL",
+            help="A morphology file, a list of cells, or a builder: module:function.",
+        ),
     ],
     prune: Annotated[
         str | None, _text("--prune", "TARGET", "ca3-stress, uniform or a file.")
@@ -60,9 +64,13 @@ def experiment_command(
     ] = None,
     others: _OtherEdits,  # type: ignore[valid-type]
     region: options.Region = None,
+    where: options.Where = None,
     method: Method = "sample",
     control: Annotated[
         bool, typer.Option("--control", help="Also change the same length uniformly.")
+    ] = False,
+    control_by_region: Annotated[
+        bool, typer.Option("--control-by-region", help="The same, matched in each region.")
     ] = False,
     replicates: Annotated[int, typer.Option(help="Random draws of each treatment.")] = 20,
     seed: options.Seed = None,
@@ -74,16 +82,23 @@ def experiment_command(
         str, typer.Option(help="How spines count: auto, geometry, membrane or none.")
     ] = "auto",
     spine_area: options.SpineArea = "representative",
+    after_edit: Annotated[
+        str | None, _text("--after-edit", "MODULE:FUNCTION", "Your own step after the edits.")
+    ] = None,
+    isolate: Annotated[
+        bool, typer.Option("--isolate", help="Make each variant in a fresh copy of the model.")
+    ] = False,
     workers: Workers = 1,
     mpi: Mpi = False,
     loading: Loading,
     membrane: Membrane,
+    model: Model,
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", help="A folder for results.csv, report.html and the rest."),
     ] = None,
 ) -> None:
-    """Edit a cell many times at several levels, and measure it.
+    """Edit one cell or many at several levels, and measure each variant.
 
     Several edits give a grid, and are made in the order in which they are listed below. After any
     stop, the same command carries on in its folder. The exit status is 1 if a variant failed.
@@ -91,14 +106,15 @@ def experiment_command(
     with executor_for(mpi) as executor:
         from neurosculpt.studies import USUAL_MEASURES, experiment
 
-        edits = _remodelings(prune, grow, levels, grow_levels, method)
-        edits |= _others(vars(others))
+        edits = _remodelings(prune, grow, levels, grow_levels, method) | _others(vars(others))
         if not edits:
             flags = ", ".join(f"--{name.replace('_', '-')}" for name in vars(others))
             raise InputError(f"Name an edit: --prune, --grow, {flags}.")
+        place = {"region": region} | ({"where": options.places(where)} if where else {})
+        edits = {name: place | edits[name] for name in EDITS if name in edits}
+        edits = model.edits(membrane, correction, spine_area) | edits
         typed = options.typed_options(settings)
-        for name, arguments in edits.items():
-            arguments |= {"region": region} | typed.pop(name, {})
+        edits = {name: arguments | typed.pop(name, {}) for name, arguments in edits.items()}
         try:
             result = experiment(
                 cell,
@@ -106,12 +122,16 @@ def experiment_command(
                 spines=loading.spines,
                 load_options=loading.arguments(membrane),
                 replicates=replicates,
-                control=control,
+                control="region" if control_by_region else control,
                 measures=options.chosen_measures(measures, typed, USUAL_MEASURES),
                 frequencies=options.numbers("--frequencies", frequencies),
                 waveform=waveform,
-                spine_correction=None if correction == "none" else correction,
-                spine_area=spine_area,
+                spine_correction=None
+                if correction == "none" or "correct_for_spines" in edits
+                else correction,
+                spine_area=spine_size(spine_area),
+                after_edit=after_edit,
+                isolate=isolate,
                 seed=seed,
                 workers=workers,
                 executor=executor,
@@ -154,38 +174,48 @@ def _remodelings(
 
 
 def _others(typed: Mapping[str, str | None]) -> dict[str, dict[str, Any]]:
-    return {
-        name: {levels.argument: options.numbers(f"--{name.replace('_', '-')}", text)}
-        for name, text in typed.items()
-        if text is not None and (levels := EDITS[name].levels)
-    }
+    edits: dict[str, dict[str, Any]] = {}
+    for name, text in typed.items():
+        if text is None:
+            continue
+        record, flag = EDITS[name], f"--{name.replace('_', '-')}"
+        edits[name] = {}
+        if "name" in record.options:
+            edits[name]["name"], equals, text = text.partition("=")
+            if not equals:
+                raise InputError(f"{flag} needs a name and its factors, as in g_pas=1,0.5.")
+        kind = record.levels[0]
+        edits[name][kind.argument] = (
+            options.numbers(flag, text) if kind.limits else list(map(option_value, text.split(",")))
+        )
+    return edits
 
 
 def _brief(result: Experiment) -> pd.DataFrame:
-    """The effects for a terminal: of the treatments that edit, at the outermost frequencies."""
-    from neurosculpt.studies import label_of
+    """The effects for a terminal: of the treatments that edit, at the ends of each axis."""
+    from neurosculpt.studies import main_rows, row_labels, rows_with
 
-    rows, design = result.effects, result._design
-    levels, hertz = [factor.column for factor in design.factors], rows["frequency_hz"]
-    edits = (rows[levels] != [factor.kind.neutral for factor in design.factors]).any(axis=1)
-    rows = rows[edits & ~hertz.between(hertz.min(), hertz.max(), inclusive="neither")]
-    rows = rows.assign(measure=list(map(label_of, rows["measure"], rows["frequency_hz"])))
-    values = ["mean", "change_percent", "lower_percent", "upper_percent"]
-    return rows[[*["condition"] * design.control, *levels, "measure", "region", *values]]
+    design, rows = result._design, main_rows(result.effects)
+    unedited = {each.column: each.in_table(each.kind.neutral) for each in design.factors}
+    rows = rows.drop(rows_with(rows, unedited).index)
+    rows = rows.assign(measure=row_labels(rows))
+    values = ["mean", "change_percent", "lower_percent", "upper_percent", "change_kept_percent"]
+    shown = [*["condition"] * bool(design.control), *design.columns, "measure", "region", *values]
+    return rows.filter(shown).dropna(subset="mean")
 
 
 def _deliver(result: Experiment, output: Path | None) -> None:
-    from neurosculpt.studies import REPORT
+    from neurosculpt.pages import findings, report
+    from neurosculpt.studies import REPORT, own_file
 
     show(_brief(result) if sys.stdout.isatty() else result.effects)
     note(repr(result).strip("<>"))
+    tell(findings(result))
     if output is None:
         note("Give -o DIR for every variant's results and a report.")
     else:
-        from neurosculpt.pages import report
-
         note("The results are saved. Drawing the report.")
-        report(result, output / REPORT)
+        report(result, own_file(output / REPORT))
         note(f"Wrote results.csv, effects.csv, manifest.json and {REPORT} to {output}")
     if len(result.failures):
         raise typer.Exit(1)

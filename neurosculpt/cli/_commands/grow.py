@@ -23,6 +23,7 @@ def grow_command(
         typer.Option("--amount", help="The share of the cell's (or --region's) length to add."),
     ] = None,
     region: options.Region = None,
+    where: options.Where = None,
     method: remodeling.Method = "sample",
     side_branches: Annotated[
         bool,
@@ -49,6 +50,7 @@ def grow_command(
         plan,
         amount=amount,
         region=region,
+        where=options.places(where),
         method=method,
         side_branches=side_branches,
         seed=seed,

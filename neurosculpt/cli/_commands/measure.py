@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from neurosculpt._checks import resolve_seed
 from neurosculpt.cli import _options as options
 from neurosculpt.cli._app import app
 from neurosculpt.cli._loading import Loading, Membrane, with_loading
+from neurosculpt.cli._model import Model
 from neurosculpt.cli._show import note, show
 
 
@@ -21,11 +23,12 @@ def measure(
     waveform: options.Waveform = None,
     loading: Loading,
     membrane: Membrane,
+    model: Model,
     output: options.Output = None,
 ) -> None:
-    """Measure size, input resistance, L_out, L_in and NBParea."""
+    """Measure size, input resistance, L_out, L_in, NBParea, or any other measure."""
     from neurosculpt.io import check_not_input
-    from neurosculpt.studies import STANDARD, read_measures, values_table
+    from neurosculpt.studies import STANDARD, Context, read_measures, values_table
 
     inputs = [cell, loading.spines, waveform]
     if output is not None:
@@ -33,8 +36,9 @@ def measure(
     hertz = options.numbers("--frequencies", frequencies)
     chosen = options.chosen_measures(measures, options.typed_options(settings), STANDARD)
     readouts = read_measures(chosen or STANDARD, frequencies=hertz, waveform=waveform)
-    loaded = loading.open(cell, membrane)
-    method = options.account_for_spines(loaded, correction, spine_area)
-    table = values_table(readouts.measure(loaded))
+    loaded, method = model.open(cell, loading, membrane, correction, spine_area)
+    table = values_table(
+        readouts.fixed_on(loaded, Context(resolve_seed(None))).measure(loaded).values
+    )
     note(repr(loaded).strip("<>"))
     show(table.assign(spine_correction=method), output, inputs)

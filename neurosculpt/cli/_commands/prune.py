@@ -23,6 +23,10 @@ def prune_command(
         typer.Option("--amount", help="The share of the cell's (or --region's) length to remove."),
     ] = None,
     region: options.Region = None,
+    where: options.Where = None,
+    spare: Annotated[
+        str | None, typer.Option("--spare", help="What must stay, in the words of --where.")
+    ] = None,
     method: remodeling.Method = "sample",
     refine: Annotated[
         bool, typer.Option("--refine/--no-refine", help="Close the gap left by the paper's loop.")
@@ -41,6 +45,14 @@ def prune_command(
     plan = read_target(target, distance=distance, step=step, control=control, treated=treated)
     cell = loading.open(path)
     result = prune(
-        cell, plan, amount=amount, region=region, method=method, refine=refine, seed=seed
+        cell,
+        plan,
+        amount=amount,
+        region=region,
+        where=options.places(where),
+        spare=options.places(spare),
+        method=method,
+        refine=refine,
+        seed=seed,
     )
     remodeling.deliver(cell, plan, result, output)

@@ -18,8 +18,11 @@ def rebuild_command(
     output: Annotated[
         Path, typer.Option("-o", "--output", help="NAME.swc; spines go to NAME-spines.csv.")
     ],
+    cell: Annotated[
+        str | None, typer.Option(help="Which cell, if the experiment has several.")
+    ] = None,
 ) -> None:
     """Save one variant of an experiment as a morphology."""
     from neurosculpt.studies import open_experiment
 
-    save_cell(open_experiment(folder).rebuild(variant), output)
+    save_cell(open_experiment(folder).rebuild(variant, cell), output)

@@ -47,13 +47,35 @@ def grow(
     distance: str | None = None,
     seed: int | None = None,
 ) -> Remodeling:
-    """Extend tips and add branches so that each shell gains what `target` says.
+    """Add dendrite, so that each shell gains what a target says.
 
-    The arguments are those of `prune`, for positive changes; `amount=0.2` adds 20%. New dendrite
-    wanders like the cell's own, follows Rall's 3/2 rule where it forks, and takes its membrane and
-    its density of (simulated) spines from where it sprouts. The old dendrite stays as it is,
-    so a branch off its side is made thin, and meets that rule within about a tenth;
-    `side_branches=False` forbids those.
+    New dendrite extends tips and sprouts branches. It takes the membrane, and the density and types
+    of spines, of the place where it starts.
+
+    Parameters
+    ----------
+    cell : Cell
+        A cell with 3-D points.
+    target : str, path, table or Target
+        "uniform", or anything else that `read_target` takes or gives, with changes above 0.
+    amount : float, optional
+        Scale the target to add this share of the length of the cell, or of the chosen dendrite.
+    region, where, method, distance, seed : optional
+        As for `prune`.
+    side_branches : bool
+        Whether branches may sprout from the side of old dendrite. New forks meet Rall's 3/2 rule,
+        but old dendrite keeps its diameter, so a side branch is made thin, and meets the rule only
+        within about a tenth.
+
+    Returns
+    -------
+    Remodeling
+
+    Examples
+    --------
+    >>> result = ns.grow(ns.example(), "uniform", amount=0.2, seed=1)
+    >>> round(result.length_change, 2)
+    0.2
     """
     amount = None if amount is None else number("amount", amount, 0, MAX_GROWTH)
     seed, plan = resolve_seed(seed), read_target(target, distance=distance)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from neurosculpt._lazy import export
 
 if TYPE_CHECKING:
-    from neurosculpt.sculpt.membranes._scale import scale_membrane
+    from neurosculpt.sculpt.membranes._scale import range_variable, scale_membrane
     from neurosculpt.sculpt.membranes._set import set_membrane
 
 export(__name__)

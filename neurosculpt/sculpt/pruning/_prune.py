@@ -38,15 +38,48 @@ def prune(
     distance: str | None = None,
     seed: int | None = None,
 ) -> Remodeling:
-    """Shorten and remove dendrites so that each shell loses what `target` says (Narayanan 2005).
+    """Shorten and remove dendrites, so that each shell loses what a target says.
 
-    `target` is "ca3-stress", "uniform", or anything else that `read_target` takes or gives;
-    `distance="path"` reads its shells as path distances. From group statistics, `method` takes a
-    "sample" of the ratio distribution (eq. 6.3), its "mode", or the ratio of the "means".
+    This is the method of Narayanan et al. 2005. Spines and synapses go with their dendrite.
 
-    `amount` scales the target to remove that share, from 0 to 1, of the dendritic length: the
-    cell's, or with `region` that region's. For one seed, what is gone at one amount is gone at any
-    larger one. `refine=False` runs the paper's loop without the search that follows it.
+    Parameters
+    ----------
+    cell : Cell
+        The cell to edit.
+    target : str, path, table or Target
+        "ca3-stress", "uniform", or anything else that `read_target` takes or gives.
+    amount : float, optional
+        Scale the target to remove this share, from 0 to 1, of the length that may be pruned. For
+        one seed, what is gone at one amount is gone at any larger one. Without it, the target also
+        says how much goes.
+    region : {"apical", "basal"}, optional
+        Prune only this region.
+    where : str, sections or list, optional
+        Prune only there, in the words of `cut`.
+    spare : str, sections or list, optional
+        Keep this dendrite, and all that leads to it.
+    method : {"sample", "mode", "means"}
+        How group statistics become a change for each shell: a random draw from the distribution of
+        their ratio, its most likely value, or the ratio of the means. The first two can go far
+        beyond the third, so use them with an `amount`.
+    refine : bool
+        False runs the paper's loop alone, without the search that brings it closer to the target.
+    distance : {"radial", "path"}, optional
+        How the target's shells are measured; by default as the target says.
+    seed : int, optional
+        Makes the pruning repeatable.
+
+    Returns
+    -------
+    Remodeling
+        What each shell was wanted to lose, and what it lost.
+
+    Examples
+    --------
+    >>> cell = ns.example()
+    >>> result = ns.prune(cell, "ca3-stress", amount=0.3, region="basal", method="means", seed=1)
+    >>> round(result.length_change, 2)
+    -0.16
     """
     amount = None if amount is None else number("amount", amount, 0, 1)
     seed, plan = resolve_seed(seed), read_target(target, distance=distance)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from neurosculpt._lazy import export
 
 if TYPE_CHECKING:
+    from neurosculpt.sculpt.search._figures import mirror_axis, mirrored_middles
     from neurosculpt.sculpt.search._refinement import (
         BRANCH_POINT_UM,
         SHORTEST_TWIG,

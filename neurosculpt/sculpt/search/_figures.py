@@ -33,22 +33,22 @@ def plot_shells(
     for index, (_, shells) in enumerate(table.groupby("region")):
         for name, look in looks.items():
             values = shells[column.format(name)]
-            ax.plot(_middles(shells), values, label=None if index else name, **look)
+            ax.plot(mirrored_middles(shells), values, label=None if index else name, **look)
     ax.set_ylabel(label)
     ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
-    _mirror_axis(ax, set(table["region"]), distance)
+    mirror_axis(ax, set(table["region"]), distance)
     style.include_origin(ax)
     style.legend(ax)
     return ax
 
 
-def _middles(shells: pd.DataFrame) -> Floats:
+def mirrored_middles(shells: pd.DataFrame) -> Floats:
     """The shells' middles, with the basal ones to the left of the soma, as in the paper."""
     middle = (shells["r_inner_um"] + shells["r_outer_um"]).to_numpy() / 2
     return np.where(shells["region"] == "basal", -middle, middle)
 
 
-def _mirror_axis(ax: Axes, regions: set[str], distance: str) -> None:
+def mirror_axis(ax: Axes, regions: set[str], distance: str) -> None:
     left, right = "← basal      " * ("basal" in regions), "      apical →" * ("apical" in regions)
     ax.set_xlabel(f"{left}{distance.capitalize()} distance (µm){right}")
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{abs(value):g}"))

@@ -10,7 +10,14 @@ import pandas as pd
 from neurosculpt._errors import InputError, warn
 from neurosculpt._types import Bools
 from neurosculpt.arbor import Arbor, Marks, chosen_regions, require_3d
-from neurosculpt.sculpt.targets import Contents, Shells, Target, TargetLike, changes_on
+from neurosculpt.sculpt.targets import (
+    Contents,
+    Shells,
+    Target,
+    TargetLike,
+    changes_on,
+    warn_of_extent,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +69,8 @@ def make_request(
     if amount and not change.length.any():
         raise InputError(f"{nothing}, so it cannot be scaled to an amount; {advice}.")
     if amount is None:
+        if method == "sample" and target._has_statistics:
+            warn_of_extent(target, arbor, shells, before.length, change.length, growth)
         if not change.length.any() and not np.nansum(change.branch_points):
             warn(f"{nothing}, which stays as it is; {advice}.")
         # No trade with another region's miss may touch a region in which nothing is wanted.

@@ -139,6 +139,11 @@ def changes_on(
     return Shells(names, inner, outer, target.distance), changes
 
 
+def rows_on(target: Target, arbor: Arbor) -> Ints:
+    """For each shell of `changes_on`, its row in the target's table, or -1."""
+    return np.concatenate([_layout(target, arbor, name)[2] for name in arbor.regions])
+
+
 def _ratio(statistics: Floats, method: str, growth: bool, rng: np.random.Generator) -> float:
     treated_mean, _, control_mean, _ = statistics
     if np.isnan(statistics).any():

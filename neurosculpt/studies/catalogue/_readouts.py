@@ -1,27 +1,24 @@
-"""What a `measures` argument asks for: analyses with options, and the user's own functions."""
+"""What is measured in a study: analyses with their options, and the user's own functions."""
 
 from __future__ import annotations
 
-import hashlib
-import inspect
 import math
 import numbers
-from collections.abc import Callable, Collection, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from neurosculpt._checks import choice, several
-from neurosculpt._errors import InputError
-from neurosculpt._own_code import call_own, import_function
-from neurosculpt.cell import region_of_site
+from neurosculpt import cell as cells
+from neurosculpt import electrotonic
+from neurosculpt._errors import InputError, Unmeasurable, warn
+from neurosculpt._own_code import call_own
 from neurosculpt.studies.catalogue._analyses import ANALYSES
-from neurosculpt.studies.catalogue._records import AnalysisRecord
-from neurosculpt.studies.catalogue._stored import as_json
+from neurosculpt.studies.catalogue._labels import AXES
+from neurosculpt.studies.catalogue._records import AnalysisRecord, Context, Prepared
+from neurosculpt.studies.catalogue._stored import as_json, described
 
 if TYPE_CHECKING:
     from neurosculpt.cell import Cell
@@ -30,11 +27,22 @@ WHOLE_CELL = "cell"
 
 
 class Key(NamedTuple):
-    """What a value is a value of."""
+    """What a value is a value of. It lies `at` a place on an `axis`, if the measure has one."""
 
     measure: str
     region: str
-    frequency_hz: float | None
+    at: float | None = None
+    axis: str = "frequency_hz"
+
+
+class Measured(NamedTuple):
+    """A cell's finite `values`; for means over places, the baseline's and its own over the places
+    that both have (`kept`); and the `maps` behind those means, by readout.
+    """
+
+    values: dict[Key, float]
+    kept: dict[Key, tuple[float, float]]
+    maps: dict[int, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +53,7 @@ class Readout:
     measures: list[str]
     options: dict[str, Any] = field(default_factory=dict)
     name: str = ""
+    prepared: Prepared | None = None
 
     @property
     def record(self) -> AnalysisRecord:
@@ -53,31 +62,93 @@ class Readout:
     @property
     def names(self) -> list[str]:
         """The measures as tables name them."""
-        return [f"{self.name}_{each}" if self.name else each for each in self.measures]
+        return [self._named(each) for each in self.measures]
+
+    def fixed_on(self, cell: Cell, context: Context) -> Readout:
+        """The readout for a study whose unedited cell this is. Its sites then follow the edits."""
+        options = dict(self.with_lasting_site(cell).options)
+        if options.pop("record", None) is not None:
+            warn(
+                "A study keeps no traces, so firing's record= is ignored; use it on a rebuilt "
+                "variant."
+            )
+        prepared = (
+            self.record.prepare(cell, options, context)
+            if self.record.prepare
+            else Prepared(options)
+        )
+        return replace(self, options=prepared.options, prepared=prepared)
+
+    def with_lasting_site(self, cell: Cell) -> Readout:
+        """The readout with its `site=`, a place on this cell, in a form that follows edits."""
+        if self.options.get("site") is None:
+            return self
+        return replace(
+            self, options=self.options | {"site": cells.lasting_site(cell, self.options["site"])}
+        )
+
+    def run(self, cell: Cell) -> Any:
+        """The analysis's own result; None for one of dendrites on a cell that has none."""
+        able = cell.arbor.regions or self.record.region
+        return self.record.function(cell, **self.options) if able else None
 
     def values(self, cell: Cell) -> dict[Key, float]:
         """The numbers for the cell as it is now; NaN for what it lacks, such as a basal trunk."""
-        if not (cell.arbor.regions or self.record.region):
-            return {}
-        return self.values_in(self.record.function(cell, **self.options), cell)
+        return self.values_in(self.run(cell), cell)
 
     def values_in(self, result: Any, cell: Cell) -> dict[Key, float]:
         """The numbers in a result of the analysis."""
         record = self.record
-        table = record.table(result) if record.table else getattr(result, "summary", result)
-        if not isinstance(table, pd.DataFrame):
-            table = pd.DataFrame({self.measures[0]: [table]})
-        regions = table.get("region", [self._region(cell)] * len(table))
-        along = table.get(record.axis, [None] * len(table))
-        return {
-            Key(name, region, at): float(value)
-            for name, measure in zip(self.names, self.measures, strict=True)
-            for region, at, value in zip(regions, along, table[measure], strict=True)
-        }
+        if result is None:
+            return {}
+        tables = record.table(result) if record.table else [getattr(result, "summary", result)]
+        values: dict[Key, float] = {}
+        for measure in self.measures:
+            for table in tables:
+                table = {measure: [table]} if isinstance(table, numbers.Real) else table
+                found = list(table[measure]) if measure in table else []
+                regions = (
+                    table["region"] if "region" in table else [self._region(cell)] * len(found)
+                )
+                along = table[record.axis] if record.axis in table else [None] * len(found)
+                for value, region, at in zip(found, regions, along, strict=False):
+                    values[self._key(measure, region, at)] = float(value)
+        return values
+
+    def kept_in(self, before: Any, after: Any) -> dict[Key, tuple[float, float]]:
+        """Two maps' means over the places that both cells have."""
+        means = electrotonic.kept_means(before, after)
+        return {self._key(*key): pair for key, pair in means.items() if key[0] in self.measures}
+
+    def to_json(self) -> dict[str, Any]:
+        stored = {name: getattr(self, name) for name in ("analysis", "measures", "options", "name")}
+        return as_json(stored, f"The options of {self.analysis}")
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Readout:
+        """A readout that `to_json` stored after it was fixed on its cell."""
+        readout = cls(**stored)
+        options = dict(readout.options)
+        for name in readout.record.files:
+            if isinstance(options.get(name), Mapping):
+                options[name] = pd.DataFrame(options[name])
+        if cells.is_place(options.get("site")):
+            options["site"] = cells.Site(*options["site"])
+        return replace(readout, options=options)
+
+    def _named(self, measure: str) -> str:
+        return f"{self.name}_{measure}" if self.name else measure
+
+    def _key(self, measure: str, region: Any, at: float | None) -> Key:
+        if at is None:
+            return Key(self._named(measure), region)
+        if self.prepared and self.prepared.axis and self.prepared.places:
+            return Key(self._named(measure), region, self.prepared.places[at], self.prepared.axis)
+        return Key(self._named(measure), region, at, str(self.record.axis))
 
     def _region(self, cell: Cell) -> str | None:
         site = self.options.get("site")
-        return self.record.region if site is None else region_of_site(cell, site)
+        return self.record.region if site is None else cells.region_of_site(cell, site)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,11 +162,32 @@ class Readouts:
     def names(self) -> list[str]:
         return [name for readout in self.built_in for name in readout.names]
 
-    def measure(self, cell: Cell) -> dict[Key, float]:
-        """The finite values that the cell has."""
-        values = {key: v for readout in self.built_in for key, v in readout.values(cell).items()}
+    def fixed_on(self, cell: Cell, context: Context) -> Readouts:
+        """The readouts for a study whose unedited cell this is."""
+        return replace(self, built_in=[each.fixed_on(cell, context) for each in self.built_in])
+
+    def measure(self, cell: Cell, baseline: Mapping[int, Any] | None = None) -> Measured:
+        """Measure the unedited cell, or with its maps as the `baseline` an edited one.
+
+        What an edit has made impossible to measure, such as a site that is gone, is left out.
+        """
+        values: dict[Key, float] = {}
+        kept: dict[Key, tuple[float, float]] = {}
+        maps: dict[int, Any] = {}
+        for index, readout in enumerate(self.built_in):
+            try:
+                result = readout.run(cell)
+            except Unmeasurable as error:
+                if baseline is None:
+                    raise
+                warn(f"Left {readout.name or readout.analysis} blank. {error}")
+                continue
+            values |= readout.values_in(result, cell)
+            if hasattr(result, "change_from"):
+                maps[index] = result
+                kept |= readout.kept_in((baseline or maps).get(index, result), result)
         values |= self.own_values(cell)
-        return {key: value for key, value in values.items() if math.isfinite(value)}
+        return Measured({key: v for key, v in values.items() if math.isfinite(v)}, kept, maps)
 
     def own_values(self, cell: Cell) -> dict[Key, float]:
         values = {}
@@ -103,102 +195,32 @@ class Readouts:
             with cell.trial():
                 found = _numbers(name, call_own(f"The measure {name}", function, cell))
             for part, value in found.items():
-                if part in self.names or Key(part, WHOLE_CELL, None) in values:
+                if part in self.names or Key(part, WHOLE_CELL) in values:
                     raise InputError(f"Two measures are named {part!r}; rename one of yours.")
-                values[Key(part, WHOLE_CELL, None)] = value
+                values[Key(part, WHOLE_CELL)] = value
         return values
 
     def to_json(self) -> dict[str, Any]:
         return {
             "built_in": self.names,
-            "analyses": [
-                as_json(vars(each), f"The options of {each.analysis}") for each in self.built_in
-            ],
-            "own": [{"name": name, **_describe(function)} for name, function in self.own.items()],
+            "analyses": [each.to_json() for each in self.built_in],
+            "own": [{"name": name, **described(function)} for name, function in self.own.items()],
         }
 
 
-def read_measures(measures: Any, **shared: Any) -> Readouts:
-    """Check a `measures` argument. The `shared` options go to each analysis that takes them."""
-    asked: dict[tuple[str, str], tuple[set[str], dict[str, Any]]] = {}
-    own: dict[str, Callable[[Cell], Any]] = {}
-    for name, measure in _named(measures):
-        if isinstance(measure, str) and ":" in measure:
-            measure = import_function(measure)
-        if callable(measure):
-            own[_own_name(name, measure, own)] = measure
-            continue
-        what, prefix, options = measure, "", {}
-        if isinstance(measure, Mapping):
-            options = dict(measure)
-            what, prefix = (options.pop("measure"), name) if "measure" in options else (name, "")
-        record, names = _find(what)
-        wanted, known = asked.setdefault((record.name, prefix), (set(), options))
-        if options and known and options is not known:
-            raise InputError(
-                f"measures gives {record.name} two sets of options; give one a name of its own, as "
-                f"in {{'second': {{'measure': {what!r}, ...}}}}."
-            )
-        wanted.update(names)
-        known.update(options)
-    if not asked and not own:
-        raise InputError(f"measures is empty; name some of {', '.join(ANALYSES)}.")
-    in_order = sorted(asked, key=lambda key: list(ANALYSES).index(key[0]))
-    return Readouts([_readout(*key, *asked[key], shared) for key in in_order], own)
-
-
 def values_table(values: Mapping[Key, float]) -> pd.DataFrame:
-    """Rows of `measure, region, frequency_hz, value`."""
+    """The columns of `key_table`, and `value`."""
     return key_table(list(values)).assign(value=list(values.values()))
 
 
-def key_table(keys: list[Key]) -> pd.DataFrame:
-    return pd.DataFrame(keys, columns=list(Key._fields)).astype({"frequency_hz": float})
-
-
-def _find(what: Any) -> tuple[AnalysisRecord, list[str]]:
-    """The analysis and the measures that the name of either stands for."""
-    found = {m: (each, [m]) for each in reversed(ANALYSES.values()) for m in each.measures}
-    found |= {name: (each, list(each.measures)) for name, each in ANALYSES.items()}
-    return found[choice("measures", what, [*ANALYSES, *sorted(found.keys() - ANALYSES.keys())])]
-
-
-def _readout(
-    analysis: str, name: str, wanted: set[str], given: dict[str, Any], shared: dict[str, Any]
-) -> Readout:
-    record = ANALYSES[analysis]
-    options = {key: v for key, v in shared.items() if key in record.options and v is not None}
-    options |= given
-    record.check(f"measures[{name or analysis!r}]", options)
-    for key, read in record.files.items():
-        if options.get(key) is not None:
-            options[key] = read(options[key])
-    return Readout(analysis, [each for each in record.measures if each in wanted], options, name)
-
-
-def _own_name(name: Any, function: Any, taken: Collection[str]) -> str:
-    name = name or getattr(_unwrapped(function), "__name__", "")
-    if not isinstance(name, str) or name in ("", "<lambda>") or name in taken:
-        raise InputError(
-            "Each of your own measures needs a name of its own; give them in a dictionary, "
-            'such as {"rate_hz": my_function}.'
-        )
-    return name
-
-
-def _named(measures: Any) -> list[tuple[Any, Any]]:
-    """Each measure, after the name that a dictionary gives it or None."""
-    return [
-        pair
-        for each in several(measures)
-        for pair in (
-            each.items()
-            if isinstance(each, Mapping)
-            else _named(each)
-            if isinstance(each, list | tuple)
-            else [(None, each)]
-        )
+def key_table(keys: Sequence[Key]) -> pd.DataFrame:
+    """`measure, region, frequency_hz`, and a column for each other axis that the keys have."""
+    axes = [
+        axis for axis in AXES if axis == "frequency_hz" or any(key.axis == axis for key in keys)
     ]
+    table = pd.DataFrame([key[:2] for key in keys], columns=["measure", "region"])
+    along = {axis: [key.at if key.axis == axis else None for key in keys] for axis in axes}
+    return table.assign(**{axis: np.array(at, dtype=float) for axis, at in along.items()})
 
 
 def _numbers(name: str, result: Any) -> dict[str, float]:
@@ -210,22 +232,3 @@ def _numbers(name: str, result: Any) -> dict[str, float]:
                 "(NaN for none), or a dictionary of numbers."
             )
     return {str(part): float(value) for part, value in parts.items()}
-
-
-def _unwrapped(function: Any) -> Any:
-    while isinstance(function, partial):
-        function = function.func
-    return function
-
-
-def _describe(function: Any) -> dict[str, Any]:
-    """Enough to notice that a function is no longer the one that measured the saved variants."""
-    code = bound = None
-    plain = _unwrapped(function)
-    with suppress(OSError, TypeError):
-        code = hashlib.sha256(inspect.getsource(plain).encode()).hexdigest()
-    if isinstance(function, partial):
-        with suppress(InputError):
-            bound = as_json([function.args, function.keywords], "")
-    name = getattr(plain, "__qualname__", type(plain).__qualname__)
-    return {"function": name, "sha256": code, "arguments": bound}

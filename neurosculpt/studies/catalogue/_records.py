@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from types import ModuleType
+from importlib import import_module
 from typing import Any, NamedTuple
 
 from neurosculpt._errors import InputError
@@ -18,13 +18,13 @@ class _Record:
     `methods` tells of it in a report. The function is imported only when it is needed.
     """
 
-    home: ModuleType
+    home: str
     name: str
     methods: str
 
     @property
     def function(self) -> Callable[..., Any]:
-        return getattr(self.home, self.name)
+        return getattr(import_module(f"neurosculpt.{self.home}"), self.name)
 
     @property
     def options(self) -> dict[str, Any]:
@@ -43,15 +43,16 @@ class _Record:
 
 
 class Levels(NamedTuple):
-    """The `argument` that holds an edit's dose, its range, and the level that changes nothing.
+    """An `argument` that can hold an edit's dose, its range, and the level that changes nothing.
 
-    `label` names it on an axis, and `phrase` takes a level and a place. If they hold a per cent
-    sign, they show 100 times the level.
+    Levels with no `limits` are words. At a `neutral` level of None the edit is not made. `label`
+    names the dose on an axis, and `phrase` takes a level and a place. If the label holds a per cent
+    sign, both show 100 times the level.
     """
 
     argument: str
-    limits: tuple[float, float]
-    neutral: float
+    limits: tuple[float, float] | None
+    neutral: float | None
     label: str
     phrase: str
 
@@ -62,22 +63,40 @@ class EditRecord(_Record):
 
     With `levels` it can be a factor of an experiment, and with `flag` (the help text) an option of
     the command. One that `sets_up` describes the model, and is not something that befalls the cell.
+    One that has a `control` changes length, and is matched by that edit with a uniform target.
     """
 
     noun: str
     hoc: str
-    levels: Levels | None = None
+    levels: tuple[Levels, ...] = ()
     flag: str = ""
     sets_up: bool = False
+    control: str = ""
+    reshapes: bool = True
+
+
+class Context(NamedTuple):
+    """What an analysis may need to know of a study: its seed, and whether it has other cells."""
+
+    seed: int
+    among_others: bool = False
+
+
+class Prepared(NamedTuple):
+    """An analysis's options for a study, and maybe another `axis` with each value's place on it."""
+
+    options: dict[str, Any]
+    axis: str | None = None
+    places: Mapping[float, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class AnalysisRecord(_Record):
     """An analysis, with the label and unit of each of its `measures`.
 
-    Its result is a number, a table, or has a `summary`; or `table` makes one of it. The table has
-    a column for each measure, and a row for each region and each value on the `axis`. Without a
-    column of regions, its numbers belong to `region`.
+    Its result is a number, a table, or has a `summary`; or `table` makes a list of tables of it.
+    The table has a column for each measure, and a row for each region and each value on the `axis`.
+    Without a column of regions, its numbers belong to `region`.
 
     `family` groups it in a comparison. A region that is lost has 0 of the `totals`. The `extra`
     measures are left out of standard tables. `files` reads the options that are tables. `hoc` gives
@@ -93,3 +112,12 @@ class AnalysisRecord(_Record):
     totals: tuple[str, ...] = ()
     extra: tuple[str, ...] = ()
     files: Mapping[str, Callable[[Any], Any]] = field(default_factory=dict)
+    # Gives the options that a study must fix on its unedited cell, such as the currents.
+    prepare: Callable[[Any, dict[str, Any], Context], Prepared] | None = None
+    # Measures whose zero is arbitrary, or that are 0 or 1, so that per cent means nothing for them.
+    no_percent: tuple[str, ...] = ()
+    # Whether a report draws its result, as a map or as traces.
+    drawn: bool = False
+    # The help text of a command of its own, and that of each option which the command takes.
+    command: str = ""
+    flags: Mapping[str, str] = field(default_factory=dict)

@@ -45,7 +45,7 @@ _NAMES_SHOWN = 5
 KABASO_MEASURES = [
     *STANDARD,
     "scaling_exponents",
-    {"trunk": {"measure": "input_resistance", "site": "apical_trunk"}},
+    {"trunk": {"analysis": "input_resistance", "site": "apical_trunk"}},
 ]
 _Map = Callable[..., Any]
 

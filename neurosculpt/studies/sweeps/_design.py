@@ -5,14 +5,16 @@ from __future__ import annotations
 import hashlib
 import itertools
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from neurosculpt._checks import switch, whole
-from neurosculpt._errors import InputError, noting_warnings
-from neurosculpt.sculpt import correct_for_spines, read_target
-from neurosculpt.studies.sweeps._factors import Factor
+from neurosculpt._checks import choice, switch, whole
+from neurosculpt._errors import InputError, noting_warnings, warn
+from neurosculpt.cell import LostPlace, spine_count
+from neurosculpt.sculpt import NothingThere, correct_for_spines
+from neurosculpt.studies.sweeps._control import uniformly
+from neurosculpt.studies.sweeps._factors import Factor, Level
 
 if TYPE_CHECKING:
     from neurosculpt.cell import Cell
@@ -27,7 +29,7 @@ class Treatment(NamedTuple):
     """A level of each factor, with the targets as given or, in the control, uniform."""
 
     condition: str
-    levels: tuple[float | None, ...]
+    levels: tuple[Level, ...]
 
 
 @dataclass(frozen=True)
@@ -39,15 +41,26 @@ class Sweep:
     """
 
     factors: list[Factor]
-    control: bool
+    # False, True for the same length of the whole cell, or "region" for the same in each region.
+    control: bool | str
     # The arguments of `correct_for_spines`, which follows the edits, or None.
     spine_correction: dict[str, Any] | None
     seed: int
     seeds: list[list[int]]
+    # The edits that are made first, and on the unedited cell too.
+    setup: list[Factor] = field(default_factory=list)
+    # What is known of the user's step after the edits, and whether each variant has a process.
+    after_edit: dict[str, Any] | None = None
+    isolate: bool = False
 
     @property
     def replicates(self) -> int:
         return len(self.seeds)
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns of the tables that hold the factors' levels."""
+        return [factor.column for factor in self.factors]
 
     @cached_property
     def treatments(self) -> list[Treatment]:
@@ -75,7 +88,7 @@ class Sweep:
         acting = [factor for factor, _, _ in self._steps(variant)]
         if not acting:
             return UNEDITED
-        if treatment.condition == CONTROL and not any(factor.remodels for factor in acting):
+        if treatment.condition == CONTROL and not any(factor.record.control for factor in acting):
             variant -= 1
         if any(factor.random for factor in acting):
             return variant
@@ -90,21 +103,57 @@ class Sweep:
         levels = tuple(options[rank] for options in changes)
         return self.treatments.index(Treatment(condition, levels)) + 1
 
-    def apply(self, cell: Cell, variant: int) -> float | None:
-        """Edit the unedited cell into a variant. Returns the largest `length_miss`, if any."""
+    def set_up(self, cell: Cell) -> None:
+        """Make the edits that describe the model. A fit must see the spines' membrane."""
+        for step in self.setup:
+            if step.edit == "fit_membrane":
+                self.correct(cell)
+            step.record.function(cell, **step.call_arguments())
+
+    def edit(self, cell: Cell, variant: int) -> float | None:
+        """Make a variant of the cell that is set up. Returns the largest `length_miss`, if any."""
         steps = [] if variant == UNEDITED else self._steps(variant)
         matched: list[Remodeling | None] = [None] * len(steps)
         if steps and self.locate(variant)[1].condition == CONTROL:
             # What a target takes is known only once it has been applied.
+            last = max(index for index, step in enumerate(steps) if step[0].record.control)
             with cell.trial(), noting_warnings():
-                matched = [_edit(cell, *step) for step in steps]
-        made = [_edit(cell, *step, like) for step, like in zip(steps, matched, strict=True)]
-        if self.spine_correction and not cell.spines.empty:
-            correct_for_spines(cell, **self.spine_correction)
-        misses = [each.length_miss for each in made if each is not None]
+                matched[: last + 1] = [
+                    self._step(cell, *step, first=not i) for i, step in enumerate(steps[: last + 1])
+                ]
+        misses = []
+        for index, (step, like) in enumerate(zip(steps, matched, strict=True)):
+            if like is None:
+                made = [self._step(cell, *step, first=not index)]
+            else:
+                made = list(uniformly(cell, *step, like, by_region=self.control == "region"))
+            misses += [
+                each.length_miss for each in made if each is not None and each.seed is not None
+            ]
         return max(filter(math.isfinite, misses), default=None)
 
-    def _steps(self, variant: int) -> list[tuple[Factor, float | None, int]]:
+    def correct(self, cell: Cell) -> None:
+        """Fold the spines in, if the experiment does so."""
+        if self.spine_correction and spine_count(cell):
+            correct_for_spines(cell, **self.spine_correction)
+
+    def _step(
+        self, cell: Cell, factor: Factor, level: Level, seed: int, first: bool
+    ) -> Remodeling | None:
+        if factor.edit == "fit_membrane":
+            self.correct(cell)
+        try:
+            made = factor.record.function(cell, **factor.call_arguments(level, seed))
+        except (NothingThere, LostPlace):
+            if first:
+                raise
+            warn(
+                f"An earlier edit had left nothing for {factor.name} to act on, so it was left out."
+            )
+            return None
+        return made if factor.record.control else None
+
+    def _steps(self, variant: int) -> list[tuple[Factor, Level, int]]:
         replicate, treatment = self.locate(variant)
         steps = zip(self.factors, treatment.levels, self.seeds[replicate - 1], strict=True)
         return [step for step in steps if step[1] != step[0].kind.neutral]
@@ -114,47 +163,38 @@ class Sweep:
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Sweep:
-        factors = [Factor(**factor) for factor in stored["factors"]]
-        rest = (stored[name] for name in ("control", "spine_correction", "seed", "seeds"))
-        return cls(factors, *rest)
+        factors: dict[str, Any] = {
+            name: [Factor(**each) for each in stored.get(name, ())] for name in ("factors", "setup")
+        }
+        return cls(**stored | factors)
 
 
 def make_design(factors: list[Factor], replicates: Any, control: Any, seed: int) -> Sweep:
     """Check the size of an experiment, and give each replicate its seeds."""
     replicates = whole("replicates", replicates, 1, MOST_VARIANTS)
-    control = switch("control", control)
-    if control and not any(factor.remodels for factor in factors):
-        raise InputError("The control matches a pruning or a growth; add one, or leave it out.")
-    count = replicates * math.prod(len(factor.levels) for factor in factors) * (1 + control)
+    control = (
+        choice("control", control, ("region",))
+        if isinstance(control, str)
+        else switch("control", control)
+    )
+    if control and not any(factor.record.control for factor in factors):
+        raise InputError(
+            "The control matches a pruning, a cut or a growth; add one, or leave it out."
+        )
+    count = replicates * math.prod(len(factor.levels) for factor in factors) * (1 + bool(control))
     if count > MOST_VARIANTS:
         raise InputError(
             f"These levels and replicates make {count:,} variants, and the limit is "
             f"{MOST_VARIANTS:,}; give fewer, or split the experiment."
         )
     seeds = [
-        [_seed(seed, replicate + 1, factor.name) for factor in factors]
+        [derived_seed(seed, replicate + 1, factor.name) for factor in factors]
         for replicate in range(replicates)
     ]
-    return Sweep(factors, bool(control), None, seed, seeds)
+    return Sweep(factors, control, None, seed, seeds)
 
 
-def _seed(seed: int, replicate: int, name: str) -> int:
-    """It depends on nothing else, so adding replicates or factors changes no earlier draw."""
-    return int.from_bytes(hashlib.sha256(f"{seed} {replicate} {name}".encode()).digest()[:6])
-
-
-def _edit(
-    cell: Cell, factor: Factor, level: float | None, seed: int, like: Remodeling | None = None
-) -> Remodeling | None:
-    """Make one edit; with `like`, change as much length as that did, but uniformly."""
-    arguments = factor.call_arguments | {factor.kind.argument: level}
-    if factor.random:
-        arguments["seed"] = seed
-    if like is not None:
-        edges, region = cell.arbor.edges, arguments.get("region")
-        there = edges.length.sum() if region is None else edges.length[edges.region == region].sum()
-        changed = abs((like.table["length_achieved_um"] - like.table["length_before_um"]).sum())
-        arguments["amount"] = min(float(changed / there), factor.kind.limits[1])
-        arguments["target"] = read_target("uniform", distance=like.distance)
-    made = factor.record.function(cell, **arguments)
-    return made if factor.remodels else None
+def derived_seed(seed: int, *keys: object) -> int:
+    """It depends on nothing else, so more replicates, factors or cells change no earlier draw."""
+    text = " ".join(map(str, (seed, *keys)))
+    return int.from_bytes(hashlib.sha256(text.encode(errors="replace")).digest()[:6])

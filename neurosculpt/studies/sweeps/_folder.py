@@ -20,17 +20,26 @@ from neurosculpt.studies.sweeps._manifest import MANIFEST, first_difference, rea
 from neurosculpt.studies.sweeps._runner import Record
 
 LOG = "variants.jsonl"
-TABLES = ("results", "effects", "contrasts", "failures")
+TABLES = (
+    *("results", "effects", "contrasts", "failures", "shares"),
+    *("cell_effects", "cell_contrasts", "group_effects", "group_differences"),
+)
 REPORT = "report.html"
-OUTPUTS = (*(f"{name}.csv" for name in TABLES), REPORT)
+# In an experiment on several cells, each has an ordinary folder of its own in this one.
+CELLS = "cells"
+OUTPUTS = (*(f"{name.replace('_', '-')}.csv" for name in TABLES), REPORT)
 _SYNC_SECONDS = 5
+
+
+class FolderError(InputError):
+    """Something is wrong with the folder, and not with a cell."""
 
 
 class Log:
     """Appends a line for each variant. A line that a crash cuts short costs that variant alone."""
 
-    def __init__(self, path: Path, file: IO[bytes]) -> None:
-        self._path, self._file = path, file
+    def __init__(self, path: Path, file: IO[bytes], version: int) -> None:
+        self._path, self._file, self._version = path, file, version
         self._synced = time.monotonic()
 
     def read(self) -> tuple[dict[int, Record], dict[int, str]]:
@@ -47,7 +56,7 @@ class Log:
         else:
             entry["anatomy"] = outcome.anatomy
             entry["length_miss"] = outcome.length_miss
-            entry["values"] = [[*key, value] for key, value in outcome.values.items()]
+            entry["values"] = [self._row(key, outcome) for key in outcome.values]
             entry["warnings"] = outcome.warnings
         line = f"{json.dumps({**entry, 'crc32': _checksum(entry)})}\n".encode()
         try:
@@ -58,10 +67,14 @@ class Log:
                 os.fsync(self._file.fileno())
                 self._synced = time.monotonic()
         except OSError as error:
-            raise InputError(
+            raise FolderError(
                 f"Cannot write {self._path}: {error.strerror}. Make room, then run the same "
                 "command: the finished variants are kept."
             ) from error
+
+    def _row(self, key: Key, record: Record) -> list[Any]:
+        row = [*key[:3], record.values[key]]
+        return row if self._version == 1 else [*row, key.axis, *record.kept.get(key, ())]
 
     def _at_line_start(self) -> bool:
         self._file.seek(max(self._file.seek(0, os.SEEK_END) - 1, 0))
@@ -94,26 +107,51 @@ def claim(
     """
     for name in (*OUTPUTS, LOG, MANIFEST):
         check_not_input(folder / name, inputs)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        file = (folder / LOG).open("a+b", buffering=0)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write in {folder}: {error.strerror}. Choose a place that can take it."
-        ) from error
-    with file:
-        if not _lock(file):
-            raise InputError(f"Another run is working in {folder}; wait for it, or stop it.")
+    with locked(folder, LOG) as file:
         saved = saved_manifest(folder)
         if saved is None:
             _start(folder, manifest, files)
         elif differs := first_difference(saved, manifest):
             raise different_experiment(folder, differs)
-        yield saved or manifest, Log(folder / LOG, file)
+        yield saved or manifest, Log(folder / LOG, file, (saved or manifest)["format_version"])
+
+
+@contextmanager
+def locked(folder: Path, name: str) -> Iterator[IO[bytes]]:
+    """A file in the folder, open for appending, which keeps other runs out."""
+    refuse_links(folder, name, "inputs", CELLS)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        file = (folder / name).open("a+b", buffering=0)
+    except OSError as error:
+        raise FolderError(
+            f"Cannot write in {folder}: {error.strerror}. Choose a place that can take it."
+        ) from error
+    with file:
+        if not _lock(file):
+            raise FolderError(f"Another run is working in {folder}; wait for it, or stop it.")
+        yield file
+
+
+def refuse_links(folder: Path, *names: str) -> None:
+    """A folder that someone sent must not lead a run to write outside it."""
+    for path in (folder / name for name in names):
+        if path.is_symlink() or (path.exists() and not path.is_file() and not path.is_dir()):
+            raise FolderError(
+                f"{path} is a link, which a run does not write through; put a real copy there."
+            )
+
+
+def own_file(path: Path) -> Path:
+    """`path`, where a link or a pipe has been removed so that a plain file can take its place."""
+    if path.is_symlink() or (path.exists() and not path.is_file() and not path.is_dir()):
+        with suppress(OSError):
+            path.unlink()
+    return path
 
 
 def different_experiment(folder: Path | None, how: str) -> InputError:
-    return InputError(
+    return FolderError(
         f"{folder} holds a different experiment: {how}. Choose another folder, or repeat the "
         "first command to carry on."
     )
@@ -145,10 +183,14 @@ def _parse(path: Path, lines: Iterable[bytes]) -> tuple[dict[int, Record], dict[
         elif "error" in entry:
             errors[entry["variant"]] = entry["error"]
         else:
-            rows = ((Key(*row[:3]), row[3]) for row in entry["values"])
-            values = {keys.setdefault(key, key): value for key, value in rows}
+            named = ((Key(*row[:3], *row[4:5]), row) for row in entry["values"])
+            rows = {keys.setdefault(key, key): row for key, row in named}
             records[entry["variant"]] = Record(
-                entry["anatomy"], values, entry["length_miss"], tuple(entry["warnings"])
+                entry["anatomy"],
+                {key: row[3] for key, row in rows.items()},
+                entry["length_miss"],
+                tuple(entry["warnings"]),
+                {key: (row[5], row[6]) for key, row in rows.items() if len(row) > 5},
             )
     if altered:
         warn(f"Ignored {counted(altered, 'line')} of {path} that changed after being saved.")
@@ -164,11 +206,15 @@ def _start(folder: Path, manifest: dict[str, Any], files: dict[str, bytes]) -> N
     for role, content in files.items():
         copy = folder / manifest["cell"][role]["copy"]
         if not copy.exists():
-            with whole_file(copy) as draft:
+            with whole_file(own_file(copy)) as draft:
                 draft.write_bytes(content)
         elif copy.is_dir() or copy.read_bytes() != content:
             raise InputError(f"{copy} is another file than this input; choose another folder.")
-    with whole_file(folder / MANIFEST) as draft, draft.open("wb") as file:
+    write_manifest(folder, manifest)
+
+
+def write_manifest(folder: Path, manifest: dict[str, Any]) -> None:
+    with whole_file(own_file(folder / MANIFEST)) as draft, draft.open("wb") as file:
         file.write(f"{json.dumps(manifest, indent=1)}\n".encode())
         file.flush()
         os.fsync(file.fileno())

@@ -10,6 +10,7 @@ import json
 import platform
 import sys
 from contextlib import suppress
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,9 @@ import pandas as pd
 
 from neurosculpt._errors import InputError
 from neurosculpt._version import __version__
-from neurosculpt.studies.catalogue import read_measures
+from neurosculpt.studies.catalogue import as_json, read_measures
+from neurosculpt.studies.sweeps._design import Sweep
+from neurosculpt.studies.sweeps._sources import checked_load_options
 
 FORMAT = "neurosculpt experiment"
 FORMAT_VERSION = 2
@@ -26,7 +29,7 @@ MANIFEST = "manifest.json"
 _SECTIONS = ("software", "cell", "design", "measures")
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba")
 # The same input may be given again under another name.
-_INCIDENTAL = ("name", "file", "copy", "history")
+_INCIDENTAL = ("name", "file", "copy", "history", "members")
 
 
 def make_manifest(
@@ -117,9 +120,16 @@ def _gist(manifest: dict[str, Any], section: str) -> dict[str, Any]:
     if section == "measures":
         gist.pop("analyses", None)
         gist["analyses"] = stored_analyses(manifest)
+    if section == "cell" and "load_options" in gist:
+        # Options that `load` has gained since have their defaults.
+        gist["load_options"] = as_json(checked_load_options(None), "") | gist["load_options"]
     if section == "cell":
         return {key: essential(value) for key, value in essential(gist).items()}
     if section == "design":
+        with suppress(KeyError, TypeError):
+            design = Sweep.from_json(gist)
+            factors = [replace(each, argument=each.kind.argument) for each in design.factors]
+            gist = replace(design, factors=factors).to_json()
         gist["replicates"] = len(gist.pop("seeds", ()))
     return gist
 

@@ -15,7 +15,7 @@ import pandas as pd
 
 from neurosculpt._errors import InputError
 from neurosculpt._own_code import names_function
-from neurosculpt.cell import Cell, load, members_of
+from neurosculpt.cell import Cell, Member, load, members_of
 from neurosculpt.io import as_path
 from neurosculpt.studies.catalogue import as_json
 
@@ -33,24 +33,30 @@ class Source:
     files: dict[str, bytes]
 
 
-def open_source(cell: Any, spines: Any, load_options: Any, for_workers: bool) -> Source:
-    """Load, build or take the cell that `experiment` was given."""
+def one_cell(cell: Any, spines: Any, load_options: Any) -> Member:
+    """The cell of an experiment on one cell."""
+    options = checked_load_options(load_options)
     if isinstance(cell, str | os.PathLike) and not names_function(cell):
-        return _from_file(cell, spines, load_options)
-    if spines is not None or _changes_loading(load_options or {}):
+        return Member(Path(cell).stem, cell, spines, options)
+    if spines is not None or options != checked_load_options(None):
         raise InputError(
             "Spines and the options of loading go with a morphology file; for a Cell or a builder, "
             "give them to ns.load or ns.wrap."
         )
-    (member,) = members_of([cell])
-    recipe = member.portable().open if for_workers else None
+    return members_of([cell])[0]
+
+
+def open_source(member: Member, for_workers: bool) -> Source:
+    """Load, build or take the cell."""
+    if member.kind == "file":
+        return _from_file(member)
+    recipe = member.portable().open if for_workers or member.kind == "builder" else None
     return Source(member.open(), recipe, {"kind": member.kind, "name": member.name}, {})
 
 
-def _from_file(path: Any, spines: Any, given: Any) -> Source:
-    options = _load_options(given or {})
-    cell = load(path, spines, **options)
-    path = as_path(path).absolute()
+def _from_file(member: Member) -> Source:
+    cell, spines, options = member.open(), member.spines, member.options
+    path = as_path(member.source).absolute()
     files = {"morphology": path.read_bytes()}
     about: dict[str, Any] = {"kind": "file", "name": cell.name, "spines": None}
     about["morphology"] = _entry("cell", path, files["morphology"])
@@ -65,13 +71,9 @@ def _from_file(path: Any, spines: Any, given: Any) -> Source:
     return Source(cell, partial(load, path, spines, **options), about, files)
 
 
-def _changes_loading(given: Any) -> bool:
-    """Whether these options of `load` are other than its defaults."""
-    return _load_options(given) != _load_options({})
-
-
-def _load_options(given: Any) -> dict[str, Any]:
+def checked_load_options(given: Any) -> dict[str, Any]:
     """Defaults are recorded too, since they are part of the model."""
+    given = given or {}
     parameters = inspect.signature(load).parameters.values()
     usual = {each.name: each.default for each in parameters if each.kind is each.KEYWORD_ONLY}
     if not isinstance(given, Mapping) or given.keys() - usual:
@@ -82,6 +84,10 @@ def _load_options(given: Any) -> dict[str, Any]:
 def _entry(role: str, path: Path, content: bytes) -> dict[str, str]:
     return {
         "file": path.name,
-        "copy": f"inputs/{role}{path.suffix}",
+        "copy": f"inputs/{role}{_suffix(path)}",
         "sha256": hashlib.sha256(content).hexdigest(),
     }
+
+
+def _suffix(path: Path) -> str:
+    return "".join(path.suffixes[-2:]) if path.suffix.lower() == ".gz" else path.suffix

@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent import futures
 from contextlib import closing
 from dataclasses import replace
-from itertools import islice
+from itertools import groupby, islice
 from typing import Any
 
 from neurosculpt._checks import whole
@@ -48,6 +48,7 @@ def map_tasks(
     executor: futures.Executor | None = None,
     description: str = "Working",
     setup: Callable[[], object] | None = None,
+    batch_of: Callable[[Any], object] | None = None,
 ) -> Generator[Outcome, None, None]:
     """Yield an `Outcome` of `function(task)` for every task, as each finishes, with a progress bar.
 
@@ -55,20 +56,25 @@ def map_tasks(
     Python process that serves one worker, so a crash costs that task alone, on any executor, and
     NEURON is never shared between threads. `function` and `setup` are pickled together and sent to
     each process once. `setup` runs there before the first task; its failure is an `InputError`.
+    Neighbouring tasks with the same `batch_of` go to one worker, and come back together.
     """
     if check_workers(workers, executor):
         job = pack(function, setup)
-        outcomes = _submit(job, tasks, executor) if executor else _own_pool(job, tasks, workers)
+        together = groupby(
+            enumerate(tasks), lambda pair: batch_of(pair[1]) if batch_of else pair[0]
+        )
+        batches = [list(batch) for _, batch in together]
+        outcomes = _submit(job, batches, executor) if executor else _own_pool(job, batches, workers)
     else:
         outcomes = (attempt(function, task, index) for index, task in enumerate(tasks))
     with closing(outcomes):
         yield from track(outcomes, description, len(tasks))
 
 
-def _own_pool(job: Job, tasks: Sequence[Any], workers: int) -> Generator[Outcome, None, None]:
+def _own_pool(job: Job, batches: Sequence[Any], workers: int) -> Generator[Outcome, None, None]:
     """The threads only wait, each for its own process."""
     processes: list[WorkerProcess] = []
-    count = min(int(workers), len(tasks))
+    count = min(int(workers), len(batches))
     if not count:
         return
     unclaimed = iter(processes)
@@ -79,7 +85,7 @@ def _own_pool(job: Job, tasks: Sequence[Any], workers: int) -> Generator[Outcome
     with futures.ThreadPoolExecutor(count, initializer=claim) as pool:
         processes.extend(WorkerProcess(job) for _ in range(count))
         try:
-            yield from _submit(job, tasks, pool, 4 * count)
+            yield from _submit(job, batches, pool, 4 * count)
         finally:
             # After Ctrl-C nobody wants to wait for the tasks that are running.
             for process in processes:
@@ -87,14 +93,15 @@ def _own_pool(job: Job, tasks: Sequence[Any], workers: int) -> Generator[Outcome
 
 
 def _submit(
-    job: Job, tasks: Sequence[Any], executor: futures.Executor, queued: int = _MOST_QUEUED
+    job: Job, batches: Sequence[Any], executor: futures.Executor, queued: int = _MOST_QUEUED
 ) -> Generator[Outcome, None, None]:
-    waiting = enumerate(tasks)
-    running: set[futures.Future[Outcome]] = set()
+    waiting = iter(batches)
+    running: set[futures.Future[list[Outcome]]] = set()
     try:
         while True:
-            for index, task in islice(waiting, queued - len(running)):
-                running.add(executor.submit(_relay, job, index, pickle.dumps(task)))
+            for batch in islice(waiting, queued - len(running)):
+                packed = [(index, pickle.dumps(task)) for index, task in batch]
+                running.add(executor.submit(_relay, job, packed))
             if not running:
                 return
             # Windows delivers Ctrl-C only between waits.
@@ -107,15 +114,15 @@ def _submit(
             future.cancel()
 
 
-def _results(done: set[futures.Future[Outcome]]) -> Iterator[Outcome]:
+def _results(done: set[futures.Future[list[Outcome]]]) -> Iterator[Outcome]:
     """Good results come first, so that a broken executor does not lose them."""
     for future in sorted(done, key=lambda future: future.exception() is not None):
-        yield future.result()
+        yield from future.result()
 
 
-def _relay(job: Job, index: int, task: bytes) -> Outcome:
-    """On an executor's worker: hand one task to the process that serves it."""
+def _relay(job: Job, batch: list[tuple[int, bytes]]) -> list[Outcome]:
+    """On an executor's worker: hand each task to the process that serves it."""
     process = getattr(_this_thread, "process", None)
     if process is None or process.job.token != job.token:
         process = _this_thread.process = WorkerProcess(job)
-    return replace(process.run(task), index=index)
+    return [replace(process.run(task), index=index) for index, task in batch]
