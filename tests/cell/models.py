@@ -109,3 +109,53 @@ def describe(root):
         ]
         found.append((each.name(), str(each.parentseg()), each.orientation(), points, segments))
     return found
+
+
+def pyramid(active=False, owner=None, **names):
+    """A soma, a trunk of 400 µm with an oblique at 100, a tuft of 300 and 280, and two basals."""
+    name = {"soma": "soma", "trunk": "apic_trunk"} | names
+    soma = section(name["soma"], (0, -10), (0, 10), 20, 1, owner)
+    trunk = section(name["trunk"], (0, 10), (0, 410), 3, 40, owner)
+    others = {
+        "apic_oblique": (trunk(0.25), (0, 110), (120, 110), 1),
+        "apic_long": (trunk(1), (0, 410), (0, 710), 1.5),
+        "apic_short": (trunk(1), (0, 410), (168, 634), 1),
+        "basal_right": (soma(0), (0, -10), (90, -130), 1),
+        "basal_left": (soma(0), (0, -10), (-120, -170), 1),
+    }
+    made = [soma, trunk]
+    for own, (parent, start, end, diam) in others.items():
+        made.append(section(own, start, end, diam, 31, owner))
+        made[-1].connect(parent)
+    trunk.connect(soma(1))
+    for each in made[:2] if active else ():
+        each.insert("hh")
+    if active:
+        trunk.gnabar_hh, trunk.gkbar_hh, trunk.gl_hh = 0.012, 0.0036, 0
+    return made
+
+
+def pyramid_cell(active=False):
+    """`pyramid` as a Cell, whose soma and trunk have Hodgkin and Huxley's channels if asked."""
+    made = pyramid(active)
+    return ns.wrap(made[0], soma=made[0], apical=made[1])
+
+
+def plain_step(soma, current, duration, at=None, settle=400):
+    """The voltage in a current step from rest, by plain NEURON, at 0.025 ms."""
+    h.finitialize(-65)
+    h.dt = 1.0
+    advance(settle)
+    h.dt, h.t = 0.025, 0
+    clamp = h.IClamp(at or soma)
+    clamp.delay, clamp.dur, clamp.amp = 0, 1e9, current
+    trace = [soma.v]
+    for _ in range(round(duration / h.dt)):
+        h.fadvance()
+        trace.append(soma.v)
+    return np.array(trace)
+
+
+def crossings(trace, dt=0.025):
+    before = np.flatnonzero((trace[:-1] < -20) & (trace[1:] >= -20))
+    return dt * (before + (-20 - trace[before]) / (trace[before + 1] - trace[before]))

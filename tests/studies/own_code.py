@@ -7,6 +7,7 @@ from pathlib import Path
 
 import neurosculpt as ns
 from neurosculpt._errors import warn
+from tests.cell.models import pyramid_cell
 from tests.support import random_cell
 
 SODIUM = 0.12
@@ -69,3 +70,28 @@ def halting(cell):
     if halting.calls == int(os.environ.get("AFTER", 0)):
         os.kill(os.getpid(), getattr(signal, os.environ["HALT"]))
     return len(cell.all)
+
+
+def graded():
+    """A model with a leak that grows to its farthest tip, by a loop over all that NEURON has."""
+    cell = pyramid_cell()
+    grade(cell)
+    return cell
+
+
+def grade(cell):
+    from neuron import h
+
+    soma = cell.soma[0](0.5)
+    apical = [each for each in h.allsec() if each.name().startswith("apic_")]
+    far = max(h.distance(soma, each(1)) for each in apical)
+    for segment in (segment for each in apical for segment in each):
+        segment.g_pas = 5e-5 * (1 + 20 * h.distance(soma, segment) / far)
+
+
+def stretched():
+    """Assigning L moves a section's points, and rounds them."""
+    cell = random_cell(4)
+    for each in cell.dend:
+        each.L *= 1.23
+    return cell

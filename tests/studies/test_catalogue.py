@@ -25,7 +25,7 @@ def test_each_record_is_of_a_public_function_and_names_only_its_arguments():
     for record in (*EDITS.values(), *ANALYSES.values()):
         assert record.function is getattr(ns, record.name)
     for record in EDITS.values():
-        dose = [record.levels.argument] if record.levels else []
+        dose = [each.argument for each in record.levels] if hasattr(record, "levels") else []
         assert {*record.hoc.split(), *dose} <= set(record.options)
 
 

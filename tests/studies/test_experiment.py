@@ -101,7 +101,7 @@ def test_several_factors_give_a_grid_and_equal_variants_are_measured_once():
     cell = spiny_cell()
     with pytest.warns(ns.InputWarning, match="changes no electrical measure"):
         result = ns.experiment(cell, edits, replicates=3, measures=["area_um2", count], seed=1)
-    assert len(calls) == 1 + 1 + 2 * 3
+    assert len(calls) == 2 + 1 + 2 * 3
     assert result.results["variant"].unique().tolist() == list(range(1, 13))
     spines = values(result, "measure == 'spine_count' and thin_spines_fraction == 0.5")
     assert spines == pytest.approx([len(cell.spines) / 2] * 6, abs=0.5)
@@ -162,7 +162,7 @@ def test_growth_added_spines_and_a_target_table():
     st.integers(0, 9),
 )
 def test_variants_that_share_a_record_have_the_same_edits(factors, control, seed):
-    edits = read_factors(PRUNE | {"scale_diameters": {"factor": factors}})[0]
+    edits = read_factors(PRUNE | {"scale_diameters": {"factor": factors}}, None)[1]
     design = make_design(edits, 3, control, seed)
     assert design.seeds[:2] == make_design(edits, 2, control, seed).seeds
 
@@ -267,7 +267,7 @@ def test_plot(study):
     ("edits", "options", "message"),
     [
         ({}, {}, "names no edit"),
-        ({"trim": {}}, {}, "edit='trim' is unknown; choose 'prune'"),
+        ({"trim": {}}, {}, "edit='trim' is unknown; choose .* 'prune'"),
         ({"prune": [0.1]}, {}, "not a dictionary of arguments"),
         ({"prune": {"amount": 0.1}}, {}, "lacks 'target'"),
         ({"prune": {"target": "ca3"}}, {}, "neither a preset nor a file"),

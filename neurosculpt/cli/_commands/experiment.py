@@ -201,7 +201,11 @@ def _brief(result: Experiment) -> pd.DataFrame:
     rows = rows.assign(measure=row_labels(rows))
     values = ["mean", "change_percent", "lower_percent", "upper_percent", "change_kept_percent"]
     shown = [*["condition"] * bool(design.control), *design.columns, "measure", "region", *values]
-    return rows.filter(shown).dropna(subset="mean")
+    return (
+        rows.filter(shown)
+        .dropna(subset="mean")
+        .rename(columns=lambda name: name.replace("_percent", "_%"))
+    )
 
 
 def _deliver(result: Experiment, output: Path | None) -> None:

@@ -179,7 +179,7 @@ def make_design(factors: list[Factor], replicates: Any, control: Any, seed: int)
     )
     if control and not any(factor.record.control for factor in factors):
         raise InputError(
-            "The control matches a pruning, a cut or a growth; add one, or leave it out."
+            "The control matches a pruning or a growth, or a cut; add one, or leave it out."
         )
     count = replicates * math.prod(len(factor.levels) for factor in factors) * (1 + bool(control))
     if count > MOST_VARIANTS:

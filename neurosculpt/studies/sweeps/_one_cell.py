@@ -108,7 +108,8 @@ def run_on_cell(
                     "The measures gave no number for the unedited cell; add one that does."
                 )
             _try_edits(runner)
-            if member.kind != "file" or readouts.own or plan.after_edit:
+            # A folder that is taken up has its own record of the unedited cell to compare with.
+            if not saved and (member.kind != "file" or readouts.own or plan.after_edit):
                 _tell_if_not_repeated(runner, unedited, member.name)
         unedited = replace(unedited, warnings=tuple(noted))
         manifest = make_manifest(about, design.to_json(), plan.stored(runner.readouts))
