@@ -9,7 +9,7 @@ import pytest
 
 from neurosculpt import InputError, InputWarning
 from neurosculpt.io.morphologies._morphology import read_morphology
-from neurosculpt.io.morphologies._spines import place_spines
+from neurosculpt.io.morphologies.spines._spines import place_spines
 from neurosculpt.io.tables._waveform import read_waveform
 from tests.io.samples import ASC, ROWS, changed, swc, write
 

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from neurosculpt import InputError
-from neurosculpt.io.morphologies._contents import Morphology
 from neurosculpt.io.morphologies._morphology import read_morphology
-from neurosculpt.io.morphologies._spines import place_spines
+from neurosculpt.io.morphologies.spines._spines import place_spines
+from neurosculpt.io.morphologies.tracing._contents import Morphology
 from tests.io.samples import changed, swc, told, totals, write
 
 XYZ = np.array([[1, 15, 0], [6, 54, 5], [12.5, 0, 1]])

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from neurosculpt import InputError, load
 from neurosculpt.io import _text
-from neurosculpt.io.morphologies import _nodes, _sections
 from neurosculpt.io.morphologies._morphology import read_morphology
+from neurosculpt.io.morphologies.tracing import _nodes, _sections
 from tests.io.samples import ROWS, TOTALS, changed, read, soma_area, swc, told, totals, write
 
 

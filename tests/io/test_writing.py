@@ -9,7 +9,7 @@ from neurosculpt.arbor._arbor import make_arbor
 from neurosculpt.arbor._places import on_branches, on_sections
 from neurosculpt.arbor._shells import cut_into_shells
 from neurosculpt.io.morphologies._morphology import read_morphology, write_morphology
-from neurosculpt.io.morphologies._spines import place_spines, write_spines
+from neurosculpt.io.morphologies.spines._spines import place_spines, write_spines
 from tests.io.samples import changed, read, soma_area, swc, told, totals, write
 from tests.support import random_arbor
 

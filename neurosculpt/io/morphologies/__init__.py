@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 from neurosculpt._lazy import export
 
 if TYPE_CHECKING:
-    from neurosculpt.io.morphologies._contents import Morphology
     from neurosculpt.io.morphologies._inspection import Inspection, inspect, inspection_table
     from neurosculpt.io.morphologies._morphology import (
         HOC_SUFFIXES,
@@ -15,6 +14,7 @@ if TYPE_CHECKING:
         write_cell,
         write_morphology,
     )
-    from neurosculpt.io.morphologies._spines import place_spines
+    from neurosculpt.io.morphologies.spines import place_spines
+    from neurosculpt.io.morphologies.tracing import Morphology
 
 export(__name__)

@@ -11,9 +11,8 @@ import pandas as pd
 
 from neurosculpt._errors import InputError, InputWarning, counted
 from neurosculpt.arbor import Arbor
-from neurosculpt.io.morphologies._contents import Morphology
-from neurosculpt.io.morphologies._sections import soma_of_arbor
-from neurosculpt.io.morphologies._spines import place_spines
+from neurosculpt.io.morphologies.spines import place_spines
+from neurosculpt.io.morphologies.tracing import Morphology, soma_of_arbor
 
 _LENGTHS = {region: f"{region}_length_um" for region in ("apical", "basal", "axon")}
 _COUNTS = ("sections", "stems", "branch_points", "tips", "spines")

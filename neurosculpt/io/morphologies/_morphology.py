@@ -16,16 +16,29 @@ from neurosculpt._types import FilePath, Floats
 from neurosculpt.arbor import Arbor, on_branches, with_apical
 from neurosculpt.io._output import check_not_input, whole_file
 from neurosculpt.io._text import as_path, decode, read_bytes
-from neurosculpt.io.morphologies._asc import asc_text, take_apart
-from neurosculpt.io.morphologies._contents import Morphology
-from neurosculpt.io.morphologies._joining import as_stems, one_tree
-from neurosculpt.io.morphologies._nodes import SOMA, Nodes, parents_first
-from neurosculpt.io.morphologies._repairs import with_diameters, with_known_types, without_stubs
-from neurosculpt.io.morphologies._sections import section_names, soma_of_arbor, to_arbor, to_nodes
-from neurosculpt.io.morphologies._soma import Soma, outline_of, soma_of_contours, soma_of_points
-from neurosculpt.io.morphologies._spines import place_spines, write_spines
-from neurosculpt.io.morphologies._swc import parse_swc, swc_text
-from neurosculpt.io.morphologies._units import check_microns, microns_per_unit
+from neurosculpt.io.morphologies.formats import asc_text, parse_swc, swc_text, take_apart
+from neurosculpt.io.morphologies.spines import place_spines, write_spines
+from neurosculpt.io.morphologies.tracing import (
+    SOMA,
+    Morphology,
+    Nodes,
+    Soma,
+    as_stems,
+    check_microns,
+    microns_per_unit,
+    one_tree,
+    outline_of,
+    parents_first,
+    section_names,
+    soma_of_arbor,
+    soma_of_contours,
+    soma_of_points,
+    to_arbor,
+    to_nodes,
+    with_diameters,
+    with_known_types,
+    without_stubs,
+)
 from neurosculpt.io.tables import ATTACH, OWN
 
 # Files with these suffixes are programs, and reading one runs it.
@@ -66,7 +79,7 @@ def write_morphology(
         elif suffix == ".asc":
             draft.write_bytes(asc_text(to_arbor(nodes, soma, path), outline, path).encode())
         else:
-            from neurosculpt.io.morphologies._morphio import write_h5
+            from neurosculpt.io.morphologies.formats import write_h5
 
             write_h5(to_arbor(nodes, soma, path), outline, draft)
 
@@ -114,7 +127,7 @@ def _read_swc(text: str, path: Path, scale: float) -> Morphology:
 
 
 def _read_asc(text: str, path: Path, scale: float) -> Morphology:
-    from neurosculpt.io.morphologies._morphio import read_asc_trees
+    from neurosculpt.io.morphologies.formats import read_asc_trees
 
     tracing = take_apart(text, path)
     nodes = read_asc_trees(tracing.text, tracing.continues, path)
@@ -140,7 +153,7 @@ def _read_asc(text: str, path: Path, scale: float) -> Morphology:
 
 
 def _read_h5(data: bytes, path: Path, scale: float) -> Morphology:
-    from neurosculpt.io.morphologies._morphio import read_h5
+    from neurosculpt.io.morphologies.formats import read_h5
 
     nodes, soma = read_h5(data, path)
     notes = [f"H5 with {counted(int((nodes.parent < 0).sum()), 'tree')}."]

@@ -10,8 +10,15 @@ import numpy as np
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import Bools, Floats, Ints
 from neurosculpt.arbor import DENDRITIC, Arbor, cone_area, make_arbor, require_3d, true_attachment
-from neurosculpt.io.morphologies._nodes import AXON, KINDS, REGIONS, SOMA, Nodes, nearest_marked
-from neurosculpt.io.morphologies._soma import Soma
+from neurosculpt.io.morphologies.tracing._nodes import (
+    AXON,
+    KINDS,
+    REGIONS,
+    SOMA,
+    Nodes,
+    nearest_marked,
+)
+from neurosculpt.io.morphologies.tracing._soma import Soma
 
 MAX_SECTIONS = 500_000
 # NEURON counts the points of a section in 16 bits.

@@ -14,8 +14,8 @@ from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import Floats
 from neurosculpt.arbor import Arbor
 from neurosculpt.io._headers import key
-from neurosculpt.io.morphologies._brackets import Group, Point, parse_brackets
-from neurosculpt.io.morphologies._nodes import check_size
+from neurosculpt.io.morphologies.formats._brackets import Group, Point, parse_brackets
+from neurosculpt.io.morphologies.tracing import check_size
 
 _TAGS = {"axon": "Axon", "basal": "Dendrite", "apical": "Apical"}
 _SOMA_NAME = re.compile(r"(cellbody|soma)\d*")

@@ -13,7 +13,7 @@ import pandas as pd
 from neurosculpt._errors import InputError
 from neurosculpt._types import Bools, Floats, Ints
 from neurosculpt.arbor import DENDRITIC, Arbor, Places, nearest, on_branches, on_sections
-from neurosculpt.io.morphologies._nodes import Nodes
+from neurosculpt.io.morphologies.tracing import Nodes
 from neurosculpt.io.tables import name_of, where
 
 # Two statements of one place agree if they are this close.

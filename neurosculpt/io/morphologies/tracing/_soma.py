@@ -10,7 +10,7 @@ import numpy as np
 from neurosculpt._errors import counted, warn
 from neurosculpt._types import Floats
 from neurosculpt.arbor import cone_area
-from neurosculpt.io.morphologies._nodes import SOMA, Nodes, roots_of
+from neurosculpt.io.morphologies.tracing._nodes import SOMA, Nodes, roots_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from neurosculpt.arbor import Arbor
-from neurosculpt.io.morphologies._nodes import Nodes
+from neurosculpt.io.morphologies.tracing._nodes import Nodes
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,10 +15,9 @@ from neurosculpt._types import FilePath, Floats
 from neurosculpt.arbor import Places
 from neurosculpt.io._headers import MICRONS_PER, unit_of
 from neurosculpt.io._output import write_csv
-from neurosculpt.io.morphologies._contents import Morphology
-from neurosculpt.io.morphologies._sections import as_saved
-from neurosculpt.io.morphologies._spine_fit import fitting, is_saved, locate
-from neurosculpt.io.morphologies._spine_places import SAME_UM, by_branch, by_coordinates
+from neurosculpt.io.morphologies.spines._fit import fitting, is_saved, locate
+from neurosculpt.io.morphologies.spines._places import SAME_UM, by_branch, by_coordinates
+from neurosculpt.io.morphologies.tracing import Morphology, as_saved
 from neurosculpt.io.tables import (
     ATTACH,
     COLUMNS,

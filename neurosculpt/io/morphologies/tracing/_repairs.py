@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from neurosculpt._errors import counted, warn
-from neurosculpt.io.morphologies._nodes import BASAL, REGIONS, SOMA, Nodes, nearest_marked
+from neurosculpt.io.morphologies.tracing._nodes import BASAL, REGIONS, SOMA, Nodes, nearest_marked
 
 _FORK, _TIP = 5, 6
 _UNKNOWN_DIAM = 1.0

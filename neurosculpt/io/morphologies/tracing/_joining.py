@@ -8,8 +8,15 @@ import numpy as np
 
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import Bools, Floats, Ints
-from neurosculpt.io.morphologies._nodes import AXON, SOMA, Nodes, nearest_marked, reroot, roots_of
-from neurosculpt.io.morphologies._soma import Soma
+from neurosculpt.io.morphologies.tracing._nodes import (
+    AXON,
+    SOMA,
+    Nodes,
+    nearest_marked,
+    reroot,
+    roots_of,
+)
+from neurosculpt.io.morphologies.tracing._soma import Soma
 
 # How far from the soma's surface a separately traced stem may start, in µm.
 STEM_REACH = 20.0

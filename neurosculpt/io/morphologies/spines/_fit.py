@@ -9,8 +9,7 @@ from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import Bools, Floats
 from neurosculpt.arbor import Arbor
 from neurosculpt.io._headers import unit_of
-from neurosculpt.io.morphologies._nodes import Nodes
-from neurosculpt.io.morphologies._spine_places import (
+from neurosculpt.io.morphologies.spines._places import (
     SAME_UM,
     Found,
     by_branch,
@@ -20,6 +19,7 @@ from neurosculpt.io.morphologies._spine_places import (
     check_fractions,
     nowhere,
 )
+from neurosculpt.io.morphologies.tracing import Nodes
 from neurosculpt.io.tables import ATTACH, OWN, name_of, where
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from neurosculpt._errors import InputError, warn
 from neurosculpt.io._headers import MICRONS_PER, unit_of
-from neurosculpt.io.morphologies._nodes import AXON, SOMA, Nodes
+from neurosculpt.io.morphologies.tracing._nodes import AXON, SOMA, Nodes
 
 MAX_COORDINATE_UM = 1e7
 # The µm per unit. That of a pixel is not known.

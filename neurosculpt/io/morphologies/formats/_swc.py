@@ -14,8 +14,7 @@ from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import Bools, Floats, Ints
 from neurosculpt.io._headers import MICRONS_PER, split_unit
 from neurosculpt.io._numbers import is_missing
-from neurosculpt.io.morphologies._nodes import Nodes, check_size, roots_of
-from neurosculpt.io.morphologies._units import UNITS, stated_unit
+from neurosculpt.io.morphologies.tracing import UNITS, Nodes, check_size, roots_of, stated_unit
 
 _FIELDS = ("id", "type", "x", "y", "z", "radius", "parent")
 _SPELLINGS = {

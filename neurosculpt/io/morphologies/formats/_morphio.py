@@ -17,7 +17,7 @@ import numpy as np
 from neurosculpt._errors import InputError
 from neurosculpt._types import Floats
 from neurosculpt.arbor import Arbor
-from neurosculpt.io.morphologies._nodes import KINDS, SOMA, Nodes, check_size
+from neurosculpt.io.morphologies.tracing import KINDS, SOMA, Nodes, check_size
 
 _FAILURES = (morphio.MorphioError, RuntimeError, ValueError, IndexError, MemoryError)
 
