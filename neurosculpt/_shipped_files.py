@@ -16,4 +16,6 @@ def offer_to_hoc() -> None:
     """Let `load_file("neurosculpt.hoc")` work from any folder."""
     folder, path = str(shipped("hoc")), os.environ.get("HOC_LIBRARY_PATH", "")
     if folder not in path.split(os.pathsep):
-        os.environ["HOC_LIBRARY_PATH"] = os.pathsep.join(filter(None, [path, folder]))
+        # HOC splits an entry at its spaces unless a separator follows it.
+        entries = filter(None, [path.rstrip(os.pathsep), folder])
+        os.environ["HOC_LIBRARY_PATH"] = "".join(entry + os.pathsep for entry in entries)

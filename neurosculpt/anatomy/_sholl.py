@@ -13,6 +13,7 @@ from neurosculpt.arbor import (
     chosen_regions,
     even_bounds,
     on_branches,
+    on_shaft,
     shell_of,
 )
 from neurosculpt.cell import Cell, anatomy
@@ -37,7 +38,8 @@ def sholl(cell: Cell, step: float = 50, distance: str = "radial") -> pd.DataFram
         A row for each `region` and shell. `length_um`, `branch_points` and `spines` are what lies
         from `r_inner_um` up to `r_outer_um`. `crossings` counts the dendrites that cross
         `r_outer_um` in either direction, `cross_section_um2` is the sum of their πd²/4 there, and
-        `mean_diameter_um` is the mean of their d, or NaN if there are none.
+        `mean_diameter_um` is the mean of their d, or NaN if there are none. Synapses on the shaft
+        are not counted as spines.
 
     Examples
     --------
@@ -46,6 +48,7 @@ def sholl(cell: Cell, step: float = 50, distance: str = "radial") -> pd.DataFram
     [17, 4, 1, 0]
     """
     arbor, spines = anatomy(cell)
+    spines = spines[~on_shaft(spines)]
     regions = chosen_regions(arbor, None)
     bounds = even_bounds(arbor, step, distance)
     shells = len(bounds) - 1

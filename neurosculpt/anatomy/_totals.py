@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from neurosculpt.anatomy._crossings import slice_at
-from neurosculpt.arbor import Arbor, chosen_regions, spine_shapes, trunk
+from neurosculpt.arbor import Arbor, chosen_regions, on_shaft, spine_shapes, trunk
 from neurosculpt.cell import Cell, anatomy
 
 TRUNK_DISTANCE_UM = 5.0
@@ -22,8 +22,10 @@ def morphometry(cell: Cell, *, area: str = "representative") -> pd.DataFrame:
 
     `spine_density_per_um` is spines per length. `spine_area_um2` and `spine_volume_um3` sum necks
     and heads, with `area="representative"` dimensions or each spine's "measured" ones.
+    Synapses on the shaft count in none of these.
     """
     arbor, spines = anatomy(cell)
+    spines = spines[~on_shaft(spines)]
     shapes = spine_shapes(spines, area)
     rows = []
     for region in chosen_regions(arbor, None):

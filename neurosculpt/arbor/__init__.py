@@ -23,6 +23,6 @@ if TYPE_CHECKING:
         extent,
         shell_of,
     )
-    from neurosculpt.arbor._spine_shapes import SPINE_SIZES, spine_shapes
+    from neurosculpt.arbor._spine_shapes import SHAFT, SPINE_SIZES, on_shaft, spine_shapes
 
 export(__name__)

@@ -9,8 +9,10 @@ import pandas as pd
 
 from neurosculpt._checks import choice
 from neurosculpt._errors import InputError, counted, warn
-from neurosculpt._types import Floats
+from neurosculpt._types import Bools, Floats
 
+# The `type` of a row of `cell.spines` that is a synapse on the shaft, and no spine.
+SHAFT = "shaft"
 SPINE_SIZES = ("representative", "measured")
 # Neck length, neck diameter, head length and head diameter in µm: means of 233 apical and 190
 # basal spines of a macaque layer 3 pyramidal cell.
@@ -50,6 +52,13 @@ class SpineShapes:
         return self.head_volume + np.pi / 4 * self.neck_length * self.neck_diameter**2
 
 
+def on_shaft(spines: pd.DataFrame) -> Bools:
+    """Which rows of `cell.spines` are synapses on the shaft, and so no spines."""
+    if "type" not in spines:
+        return np.zeros(len(spines), dtype=bool)
+    return np.asarray(spines["type"].isin([SHAFT]), dtype=bool)
+
+
 def spine_shapes(
     spines: pd.DataFrame, area: str = "representative", *, quiet: bool = False
 ) -> SpineShapes:
@@ -58,26 +67,27 @@ def spine_shapes(
     A measured head with no length is as long as it is wide, which gives it a sphere's area, but
     no longer than the spine's `length_um`; a neck with no length is the rest of that. A measured
     `area_um2` scales the shape to that area. Whatever is still missing is representative.
+    A synapse on the shaft has no size.
     """
+    is_spine = ~on_shaft(spines)
     apical = (spines["region"] == "apical").to_numpy(dtype=bool)[:, None]
     usual = np.where(apical, _REPRESENTATIVE["apical"], _REPRESENTATIVE["basal"]).T
     if choice("area", area, SPINE_SIZES) == "representative":
-        return SpineShapes(*usual)
+        return SpineShapes(*(usual * is_spine))
 
     table = spines.reindex(columns=_DIMENSIONS).apply(pd.to_numeric, errors="coerce")
     given = table.to_numpy(dtype=np.float64).T
     given = np.where(np.isfinite(given) & (given > 0), given, np.nan)
     neck_length, neck_diameter, head_length, head_diameter, length, own_area = given
     if not quiet:
-        _tell_unmeasured(int(np.isnan(given).all(axis=0).sum()), len(spines))
+        _tell_unmeasured(int(np.isnan(given).all(axis=0)[is_spine].sum()), int(is_spine.sum()))
     head_length = np.where(np.isnan(head_length), head_diameter, head_length)
     head_length = np.fmin(np.where(np.isnan(head_length), usual[2], head_length), length)
     neck_length = np.where(np.isnan(neck_length), length - head_length, neck_length)
     measured = np.array([neck_length, neck_diameter, head_length, head_diameter])
     filled = np.where(np.isnan(measured), usual, measured)
-    return SpineShapes(
-        *(filled * np.nan_to_num(np.sqrt(own_area / SpineShapes(*filled).area), nan=1))
-    )
+    to_own_area = np.nan_to_num(np.sqrt(own_area / SpineShapes(*filled).area), nan=1)
+    return SpineShapes(*(filled * to_own_area * is_spine))
 
 
 def _tell_unmeasured(unmeasured: int, total: int) -> None:

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import codecs
+import gzip
+import io
 import os
+import re
 import stat
+import zlib
 from pathlib import Path
 
 from neurosculpt._errors import InputError
 from neurosculpt._types import FilePath
 
 MAX_BYTES = 1_000_000_000
+MAX_UNPACKED_BYTES = 200_000_000
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,12 +26,18 @@ _MARKS = (
 # Byte by byte, so that one stray letter does not spoil a file that is otherwise UTF-8.
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _NOT_TEXT = {
-    b"\x1f\x8b": "is compressed with gzip; unpack it first",
+    b"\x1f\x8b": "is compressed with gzip more than once; unpack it first",
+    b"BZh91AY": "is compressed with bzip2; unpack it first",
+    b"\xfd7zXZ": "is compressed with xz; unpack it first",
     b"PK\x03\x04": "is a zip archive or a workbook; unpack it, or save it as text",
-    b"\xd0\xcf\x11\xe0": "is an old Excel (.xls) or Office file; save it as .xlsx or CSV",
+    b"\xd0\xcf\x11\xe0": "is an old Excel (.xls) or Office file; save it as text",
     b"\x89HDF": "is an HDF5 file, not text; if it is a morphology, name it .h5",
     b"%PDF": "is a PDF document; save its contents as text",
+    b"PAR1": "is a Parquet table; read it with pandas.read_parquet, and give the DataFrame",
+    b"ARROW1": "is a Feather table; read it with pandas.read_feather, and give the DataFrame",
 }
+# Text that a spreadsheet would run, after any apostrophes that are the text's own.
+_FORMULA = re.compile(r"'* *[=+\-@\t\r]")
 
 
 def as_path(path: object, what: str = "file") -> Path:
@@ -61,9 +72,44 @@ def read_bytes(path: FilePath) -> bytes:
     return data
 
 
+def read_unpacked(path: FilePath) -> bytes:
+    """`read_bytes`, unpacked if the file is compressed with gzip, whatever its name."""
+    data = read_bytes(path)
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_UNPACKED_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(
+            f"{path} is compressed with gzip, but damaged or cut short ({error}); copy it again."
+        ) from None
+    if len(data) > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"{path} unpacks to over the limit of {MAX_UNPACKED_BYTES:,} bytes; if it really is "
+            "that large, unpack it yourself."
+        )
+    return data
+
+
+def unpacked_name(path: FilePath) -> Path:
+    """A path without the .gz at its end, if it has one."""
+    path = Path(path)
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+
+
+def guarded(cell: object) -> object:
+    """A cell of a table, with an apostrophe before it if a spreadsheet would run it."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def unguarded(cell: str) -> str:
+    """The text that `guarded` was given."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
 def read_text(path: FilePath) -> str:
     """A text file's contents, with "\\n" for every line end and no byte-order mark."""
-    return decode(read_bytes(path), path)[0]
+    return decode(read_unpacked(path), path)[0]
 
 
 def decode(data: bytes, path: FilePath) -> tuple[str, bool]:

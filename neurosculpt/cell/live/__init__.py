@@ -6,7 +6,7 @@ from neurosculpt._lazy import export
 
 if TYPE_CHECKING:
     from neurosculpt.cell.live._compiling import synapse_class
-    from neurosculpt.cell.live._forms import CellName, Passive, give_form
+    from neurosculpt.cell.live._forms import CellName, Passive, electrotonic_length, give_form
     from neurosculpt.cell.live._hoc_values import run_hoc, section_list, vector
     from neurosculpt.cell.live._instances import PointKind, instances, kind_of, point_kinds
     from neurosculpt.cell.live._journal import Edit, Journal, uninterrupted

@@ -12,16 +12,9 @@ if TYPE_CHECKING:
         read_cell_list,
         read_listed_cells,
     )
-    from neurosculpt.io.tables._spine_columns import (
-        ATTACH,
-        COLUMNS,
-        DERIVED,
-        LENGTHS,
-        NUMERIC,
-        OWN,
-        spine_types,
-    )
+    from neurosculpt.io.tables._spine_columns import ATTACH, COLUMNS, DERIVED, LENGTHS, NUMERIC, OWN
     from neurosculpt.io.tables._tables import name_of, read_table, where
     from neurosculpt.io.tables._waveform import read_waveform, waveform_table
+    from neurosculpt.io.tables._words import spine_types
 
 export(__name__)

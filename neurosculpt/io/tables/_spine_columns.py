@@ -1,13 +1,6 @@
-"""The columns of a spine table, and the names of spine types."""
+"""The columns of a spine table."""
 
 from __future__ import annotations
-
-from typing import Any
-
-import pandas as pd
-
-from neurosculpt.io._headers import key
-from neurosculpt.io._numbers import is_missing
 
 OWN = ("x_um", "y_um", "z_um")
 ATTACH = ("attach_x_um", "attach_y_um", "attach_z_um")
@@ -45,38 +38,3 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "area_um2": ("spine_area", "area", "surface_area"),
 }
 NUMERIC = tuple(name for name in COLUMNS if name not in ("section", "node", "branch", "type"))
-
-_TYPES = {
-    spelling: name
-    for name, spellings in {
-        "thin": "thin t longthin",
-        "mushroom": "mushroom m mush mushrooms",
-        "stubby": "stubby s stub stubbies",
-        "filopodium": "filopodium f filo filopodia filopodial filopod",
-        "branched": "branched bifurcated",
-        "unknown": "unknown unclassified undefined",
-    }.items()
-    for spelling in spellings.split()
-}
-
-
-def spine_types(written: pd.Series) -> list[str]:
-    """Types in lower case, the usual ones under one name each, and "unknown" where missing."""
-    texts = ["" if gone else _text(v) for v, gone in zip(written, written.isna(), strict=True)]
-    distinct = set(texts)
-    # Among other single letters, such as the sizes S, M and L, a letter is no abbreviation.
-    letters = all(text in _TYPES for text in distinct if len(text) == 1 and text.isalpha())
-    names = {
-        text: "unknown"
-        if is_missing(text) or text == "?"
-        else _TYPES.get(key(text).removesuffix("spine"), text)
-        if letters or len(text) > 1
-        else text
-        for text in distinct
-    }
-    return [names[text] for text in texts]
-
-
-def _text(value: Any) -> str:
-    whole = isinstance(value, float) and value.is_integer()
-    return " ".join(str(int(value) if whole else value).lower().split())
