@@ -80,7 +80,7 @@ def spine_shapes(
     given = np.where(np.isfinite(given) & (given > 0), given, np.nan)
     neck_length, neck_diameter, head_length, head_diameter, length, own_area = given
     if not quiet:
-        _tell_unmeasured(int(np.isnan(given).all(axis=0)[is_spine].sum()), int(is_spine.sum()))
+        _tell_unmeasured(int((np.isnan(given).all(axis=0) & is_spine).sum()), int(is_spine.sum()))
     head_length = np.where(np.isnan(head_length), head_diameter, head_length)
     head_length = np.fmin(np.where(np.isnan(head_length), usual[2], head_length), length)
     neck_length = np.where(np.isnan(neck_length), length - head_length, neck_length)

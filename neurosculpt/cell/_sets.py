@@ -20,11 +20,12 @@ from neurosculpt.arbor import Arbor
 from neurosculpt.cell.building import load, read_any
 from neurosculpt.io import (
     CELL_COLUMNS,
-    OWN_OPTIONS,
+    LISTED_OPTIONS,
     is_morphology,
     own_options,
     read_listed_cells,
     read_table,
+    unpacked_name,
     where,
 )
 
@@ -82,7 +83,8 @@ class Member:
         """The anatomy alone, for which a file needs no live sections."""
         if self.kind != "file":
             return self.open().arbor
-        given = {name: self.options[name] for name in OWN_OPTIONS if name in self.options}
+        of_tracing = set(LISTED_OPTIONS) - {"spine_scale"}
+        given = {name: value for name, value in self.options.items() if name in of_tracing}
         return read_any(self.source, **given).arbor
 
     def portable(self) -> Member:
@@ -149,7 +151,7 @@ def _member(cell: Any) -> Member:
     if names_function(cell):
         cell = import_function(cell)
     if isinstance(cell, str | os.PathLike):
-        return Member(Path(cell).stem, cell)
+        return Member(unpacked_name(cell).stem, cell)
     if _is_cell(cell):
         return Member(cell.name, cell)
     if not callable(cell) or _is_from_neuron(cell):
@@ -166,7 +168,7 @@ def _listed(source: FilePath | pd.DataFrame) -> Iterator[Member]:
         table = table.drop(columns="group")
     for index, row in enumerate(table.to_dict("records")):
         name, path, spines = row.pop("cell"), row.pop("morphology"), row.pop("spines")
-        labels = {key: value for key, value in row.items() if key not in OWN_OPTIONS}
+        labels = {key: value for key, value in row.items() if key not in LISTED_OPTIONS}
         yield Member(name, path, spines, own_options(row), labels, where(table, index))
 
 

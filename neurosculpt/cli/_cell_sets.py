@@ -24,15 +24,16 @@ Folder = Annotated[
 
 def open_cells(path: Path, loading: Loading) -> tuple[Any, list[Any]]:
     """A morphology as a cell, or a cell list as a table; and the files that they stand for."""
-    from neurosculpt.io import MORPHOLOGY_SUFFIXES, read_cell_list
+    import pandas as pd
 
-    if loading.spines is not None or path.suffix.lower() in MORPHOLOGY_SUFFIXES:
+    from neurosculpt.io import LISTED_OPTIONS, is_morphology, own_options, read_cell_list
+
+    if loading.spines is not None or is_morphology(path):
         return loading.open(path), [path, loading.spines]
     arguments, table = loading.arguments(), read_cell_list(path)
-    for name in ("apical", "scale"):
-        value = arguments[name]
-        own = table[name].astype(object) if name in table else None
-        table[name] = value if own is None else own.where(own.notna(), value)
+    rows = [arguments | own_options(row) for row in table.to_dict("records")]
+    for name in LISTED_OPTIONS:
+        table[name] = pd.Series([row[name] for row in rows], index=table.index, dtype=object)
     return table, [path, *table["morphology"], *table["spines"]]
 
 
@@ -53,14 +54,13 @@ def write_results(
     figures: Iterable[tuple[str, Figure]],
     inputs: list[Any],
 ) -> None:
-    """Write NAME.csv and NAME.png, or nothing if one of the tables would replace an input."""
-    from neurosculpt.io import check_not_input, save_figure, write_csv
+    """Write NAME.csv and NAME.png. The tables are replaced all together, or not at all."""
+    from neurosculpt.io import csv_bytes, save_figure, whole_files
 
     paths = [folder / f"{name.replace('_', '-')}.csv" for name in tables]
-    for path in paths:
-        check_not_input(path, inputs)
-    for path, table in zip(paths, tables.values(), strict=True):
-        write_csv(table, path)
+    with whole_files(paths, inputs) as drafts:
+        for draft, table in zip(drafts, tables.values(), strict=True):
+            draft.write_bytes(csv_bytes(table))
     for name, figure in figures:
         save_figure(figure, folder / f"{name}.png", inputs)
     note(f"Wrote the tables and figures to {folder}")

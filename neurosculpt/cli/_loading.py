@@ -13,7 +13,7 @@ import typer
 
 from neurosculpt._defaults import CM, RA, RM
 from neurosculpt._errors import InputError
-from neurosculpt.cli._options import Apical, Scale, Spines, numbers
+from neurosculpt.cli._options import Apical, Spines, numbers
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -47,7 +47,16 @@ class Loading:
         float, typer.Option(help="Leave out spines over this many µm from any dendrite.")
     ] = 5.0
     apical: Apical = None
-    scale: Scale = 1.0
+    scale: Annotated[
+        str, typer.Option(metavar="X[,Y,Z]", help="µm per unit of the files, or of each axis.")
+    ] = "1.0"
+    radius_scale: Annotated[
+        float | None, typer.Option(help="µm per unit of the radii; default: that of x and y.")
+    ] = None
+    types: Annotated[
+        str | None,
+        typer.Option(metavar="CODE=NAME", help="The file's type codes, as in 1=basal,3=soma."),
+    ] = None
 
     @property
     def headers(self) -> dict[str, str] | None:
@@ -73,12 +82,15 @@ class Loading:
                 "--columns, --spine-scale and --max-spine-distance describe one cell's table of "
                 "spines; give it with --spines, or leave them out."
             )
-        scales = None if self.spine_scale is None else numbers("--spine-scale", self.spine_scale)
+        from neurosculpt.io import checked_types
+
         return {
             "apical": self.apical,
-            "scale": self.scale,
+            "scale": _scales("--scale", self.scale),
+            "radius_scale": self.radius_scale,
+            "types": {str(code): name for code, name in checked_types(self.types).items()} or None,
             "columns": self.headers,
-            "spine_scale": scales[0] if scales and len(scales) == 1 else scales,
+            "spine_scale": _scales("--spine-scale", self.spine_scale),
             "max_spine_distance": self.max_spine_distance,
             **(asdict(membrane) if membrane else {}),
         }
@@ -89,6 +101,11 @@ class Loading:
         from neurosculpt.cell import load
 
         return load(path, self.spines, **arguments)
+
+
+def _scales(option: str, text: str | None) -> float | list[float] | None:
+    scales = None if text is None else numbers(option, text)
+    return scales[0] if scales and len(scales) == 1 else scales
 
 
 def with_loading(command: Callable[..., None]) -> Callable[..., None]:

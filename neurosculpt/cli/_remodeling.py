@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from neurosculpt._errors import InputError
+from neurosculpt._errors import InputError, warn
 from neurosculpt.cli._show import note, show
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from neurosculpt.cell import Cell
     from neurosculpt.sculpt import Remodeling, Target
 
@@ -48,15 +50,12 @@ Destination = Annotated[
 def deliver(cell: Cell, target: Target, result: Remodeling, output: Path | None) -> None:
     """Write what `output` asks for, show the table, and sum up on standard error."""
     from neurosculpt.cell import input_files
-    from neurosculpt.io import check_not_input
 
     inputs = [*input_files(cell), *target._inputs]
     morphology, table = _destinations(output)
-    if table is not None:
-        check_not_input(table, inputs)
     if morphology is not None:
-        save_cell(cell, morphology, inputs)
-    if table is not None:
+        save_cell(cell, morphology, inputs, {table: result.table} if table else {})
+    elif table is not None:
         show(result.table, table, inputs)
     if table is None or morphology is not None:
         show(result.table)
@@ -65,15 +64,25 @@ def deliver(cell: Cell, target: Target, result: Remodeling, output: Path | None)
         note("To keep the new cell, give -o NAME.swc.")
 
 
-def save_cell(cell: Cell, path: Path, inputs: Sequence[Path] = ()) -> None:
-    """Write the morphology, and any spines beside it as NAME-spines.csv."""
-    from neurosculpt.io import check_not_input
+def save_cell(
+    cell: Cell,
+    path: Path,
+    inputs: Sequence[Path] = (),
+    tables: Mapping[Path, pd.DataFrame] | None = None,
+) -> None:
+    """Write the morphology, any spines beside it as NAME-spines.csv, and `tables`: all, or none."""
+    from neurosculpt.cell import anatomy, input_files
+    from neurosculpt.io import write_cell
 
-    spines = None if cell.spines.empty else path.parent / f"{path.stem}-spines.csv"
-    for each in filter(None, (path, spines)):
-        check_not_input(each, inputs)
-    cell.save(path, spines=spines)
+    arbor, rows = anatomy(cell)
+    beside = path.parent / f"{path.stem}-spines.csv"
+    spines = None if rows.empty else beside
+    write_cell(arbor, rows, path, spines, [*input_files(cell), *inputs], tables)
     note(f"Wrote {path}" + (f" and {spines}" if spines else ""))
+    for table in tables or ():
+        note(f"Wrote {table}")
+    if spines is None and beside.exists():
+        warn(f"The cell has no spines, so {beside} was left as it was, and does not belong to it.")
 
 
 def _destinations(output: Path | None) -> tuple[Path | None, Path | None]:

@@ -67,7 +67,7 @@ class Vocabulary:
     def __init__(
         self, columns: Mapping[str, Iterable[str]], rename: Mapping[str, str] | None = None
     ) -> None:
-        self.rename = _checked(rename, list(columns))
+        self.columns, self.rename = columns, _checked(rename, list(columns))
         self._keys = {
             name: [key(self.rename[name])]
             if name in self.rename

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Sequence
+from decimal import Decimal, InvalidOperation
 
 import numpy as np
 
@@ -43,6 +44,16 @@ def is_missing(cell: str) -> bool:
 def is_number(cell: str) -> bool:
     """Whether a cell is a number with either decimal mark."""
     return bool(_marks(_tidy(cell)))
+
+
+def whole_number(value: object) -> int | None:
+    """The whole number in a cell, with every digit kept, or None if it holds none."""
+    try:
+        number = Decimal(re.sub(r",0{1,2}$", "", str(value).strip()))
+    except InvalidOperation:
+        return None
+    fits = number.is_finite() and -(2**63) < number < 2**63
+    return int(number) if fits and number == int(number) else None
 
 
 def decimal_marks(columns: Iterable[Sequence[str]], separator: str | None) -> set[str]:

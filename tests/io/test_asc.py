@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from neurosculpt import InputError
-from neurosculpt.io.morphologies._morphology import read_morphology, write_morphology
+from neurosculpt.io.morphologies._morphology import read_morphology
+from neurosculpt.io.morphologies._writing import write_morphology
 from tests.io.samples import ASC, SOMA, TOTALS, TREES, read, soma_area, told, totals, write
 
 MARKER = '(FilledCircle (Color RGB (1, 2, 3)) (Name "a ) ; b") (1 2 3 0.5) (4 5 6))\n'

@@ -5,7 +5,8 @@ import json
 import numpy as np
 import pytest
 
-from neurosculpt.io.morphologies._morphology import read_morphology, write_morphology
+from neurosculpt.io.morphologies._morphology import read_morphology
+from neurosculpt.io.morphologies._writing import write_morphology
 from tests.io.samples import ROWS, TREES, read, soma_area, swc, told, write
 from tests.support import random_arbor, run_python
 

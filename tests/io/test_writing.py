@@ -8,8 +8,10 @@ import neurosculpt as ns
 from neurosculpt.arbor._arbor import make_arbor
 from neurosculpt.arbor._places import on_branches, on_sections
 from neurosculpt.arbor._shells import cut_into_shells
-from neurosculpt.io.morphologies._morphology import read_morphology, write_morphology
-from neurosculpt.io.morphologies.spines._spines import place_spines, write_spines
+from neurosculpt.io._output import write_csv
+from neurosculpt.io.morphologies._morphology import read_morphology
+from neurosculpt.io.morphologies._writing import write_morphology
+from neurosculpt.io.morphologies.spines._spines import place_spines, saved_spines
 from tests.io.samples import changed, read, soma_area, swc, told, totals, write
 from tests.support import random_arbor
 
@@ -65,7 +67,7 @@ def test_swc_holds_any_arbor_and_its_spines(tmp_path, seed):
     branch = rng.integers(len(arbor.branches.length), size=30)
     places = on_branches(arbor, branch, rng.choice([0, 0.3, 1], 30) * arbor.branches.length[branch])
     table = pd.DataFrame({"path_distance_um": places.path, "mark": range(30)})
-    write_spines(places, table, tmp_path / "spines.csv")
+    write_csv(saved_spines(places, table), tmp_path / "spines.csv")
     spines, said = told(place_spines, tmp_path / "spines.csv", again)
     back = on_sections(again.arbor, spines.section, spines.x)
     assert spines.mark.tolist() == list(range(30)) and not said

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import shutil
 import sys
 import warnings
 from pathlib import Path
@@ -13,9 +14,13 @@ import numpy as np
 from neuron import h
 
 from neurosculpt._errors import InputError, InputWarning, counted, warn
+from neurosculpt._types import Section
 from neurosculpt.arbor import short_name
 from neurosculpt.cell.building._wrap import describe, trees_of
 from neurosculpt.cell.core import owners
+
+# Length over diameter.
+_SLENDEREST_SOMA = 8
 
 
 def main() -> None:
@@ -23,7 +28,7 @@ def main() -> None:
     path, report = map(Path, sys.argv[1:3])
     os.chdir(path.parent)
     h.load_file("stdrun.hoc")
-    if not h.load_file(1, path.name):
+    if not _run(path, report.with_name("cell.hoc")):
         sys.exit(1)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
@@ -33,6 +38,15 @@ def main() -> None:
             found = {"error": str(error)}
     said = [str(each.message) for each in caught if each.category is InputWarning]
     np.savez(report, warnings=np.array(said, dtype=str), **found)
+
+
+def _run(path: Path, copy: Path) -> bool:
+    """HOC takes only ASCII, and reads $(...), quotation marks and backslashes in a name as code."""
+    if re.fullmatch(r"[\w .,+()-]+", path.name, re.ASCII):
+        return bool(h.load_file(1, path.name))
+    shutil.copyfile(path, copy)
+    # Unlike load_file, xopen stays in this folder, where the file's own includes are.
+    return bool(h.xopen(os.fsencode(copy)))
 
 
 def _anatomy(path: Path) -> dict[str, Any]:
@@ -45,8 +59,13 @@ def _anatomy(path: Path) -> dict[str, Any]:
         warn(f"Left out {counted(apart, 'section')} of {path.name} outside its largest tree.")
     members = [section for section in everything if section in largest]
     ledger, ways = describe(members, instance or members[0].cell(), {})
-    if ways[ledger.anchor] == "size":
+    if ways[ledger.anchor] == "size" and _may_be_soma(ledger.anchor):
         warn(f"Took {ledger.anchor.name()}, the thickest section of {path.name}, as the soma.")
+    elif ways[ledger.anchor] == "size":
+        root = next(section for section in members if section.parentseg() is None)
+        ledger.labels[ledger.anchor], ledger.anchor = "basal", root
+        ledger.forget_deleted()
+        warn(f"{path.name} has no soma, so distances are measured from its root, in {root.name()}.")
     snapshot = ledger.read()
     arbor = snapshot.arbor
     rows = np.column_stack([arbor.xyz, arbor.diam])
@@ -64,6 +83,12 @@ def _anatomy(path: Path) -> dict[str, Any]:
         "spines": spines.to_numpy(dtype=float),
         "spine_columns": list(spines.columns),
     }
+
+
+def _may_be_soma(section: Section) -> bool:
+    """Imaris exports filaments without a soma, and no soma is as slender as a dendrite."""
+    is_filament = re.match(r"filament_\d", short_name(section.name()))
+    return not is_filament and _SLENDEREST_SOMA * max(each.diam for each in section) >= section.L
 
 
 def _instantiate(path: Path) -> Any:

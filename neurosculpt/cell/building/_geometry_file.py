@@ -5,8 +5,10 @@ from __future__ import annotations
 import os
 import subprocess
 import tempfile
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,16 +18,34 @@ from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._interpreter import python_executable
 from neurosculpt._types import FilePath
 from neurosculpt.arbor import make_arbor, with_apical
-from neurosculpt.io import Morphology, read_bytes
+from neurosculpt.io import (
+    Conventions,
+    Morphology,
+    as_path,
+    microns_per_unit,
+    read_bytes,
+    scaled_spines,
+    soma_of_arbor,
+    tell_doubtful_diameters,
+    tell_doubtful_soma,
+)
 
 _TIME_LIMIT_S = 60.0
 
 
 def read_geometry_file(
-    path: FilePath, *, apical: str | None = None, scale: float = 1.0, quiet: bool = False
+    path: FilePath,
+    *,
+    apical: str | None = None,
+    scale: float | Sequence[float] = 1.0,
+    radius_scale: float | None = None,
+    types: Mapping[Any, str] | str | None = None,
+    quiet: bool = False,
 ) -> Morphology:
     """The anatomy that a `.hoc` or `.nrn` file builds, with its own section names."""
-    path, scale = Path(path), positive("scale", scale, 1e9, unit="µm per unit")
+    path, given = as_path(path), Conventions.checked(scale, radius_scale, types)
+    if given.types:
+        raise InputError(f"{path} is HOC, which has no type codes; leave out types=, or use wrap.")
     read_bytes(path)
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder) / "cell.npz"
@@ -34,7 +54,10 @@ def read_geometry_file(
             found = dict(stored)
     if "error" in found:
         raise InputError(f"{path}: {found['error']}")
-    rows = found["rows"] * scale
+    scales, across = microns_per_unit(given, path)
+    if np.ptp(scales) and np.isnan(found["rows"][:, 1]).any():
+        raise InputError(f"{path} has sections without 3-D points, so give one scale=, not three.")
+    rows = found["rows"] * [*scales, across]
     if not (np.isfinite(rows[:, [0, 3]]).all() and (rows[:, 3] > 0).all()):
         bad = int((~(rows[:, 3] > 0) | ~np.isfinite(rows[:, 0])).sum())
         raise InputError(
@@ -52,10 +75,14 @@ def read_geometry_file(
     if not quiet:
         for message in found["warnings"].tolist():
             warn(message)
+        tell_doubtful_diameters(arbor, path)
+        if (soma := soma_of_arbor(arbor)) is not None:
+            tell_doubtful_soma(soma.area, path)
         if apical is None and "apical" not in arbor.regions:
             warn(f"Nothing in {path} marks a dendrite as apical; if one is, say so with apical=.")
     if len(found["spines"]):
         spines = pd.DataFrame(found["spines"], columns=found["spine_columns"])
+        spines = scaled_spines(spines, scales, across)
         return replace(morphology, spines=spines.astype({"section": int}))
     return morphology
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from neurosculpt._checks import positive
 from neurosculpt._defaults import CM, E_LEAK, RA, RM
 from neurosculpt._types import FilePath
-from neurosculpt.io import HOC_SUFFIXES, Morphology, read_morphology
+from neurosculpt.io import HOC_SUFFIXES, Morphology, read_morphology, unpacked_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,7 +25,7 @@ def load(
     spines: FilePath | pd.DataFrame | None = None,
     *,
     apical: str | None = None,
-    scale: float = 1.0,
+    scale: float | Sequence[float] = 1.0,
     columns: Mapping[str, str] | None = None,
     rm: float = RM,
     ra: float = RA,
@@ -33,23 +33,63 @@ def load(
     e_leak: float = E_LEAK,
     spine_scale: float | Sequence[float] | None = None,
     max_spine_distance: float = 5.0,
+    radius_scale: float | None = None,
+    types: Mapping[Any, str] | str | None = None,
 ) -> Cell:
-    """Load an SWC, ASC, H5 or HOC morphology into live sections with a passive membrane.
+    """Load a traced neuron into live NEURON sections with a passive membrane.
 
-    `spines` is a table of spines, which takes the place of any in the file; `columns` maps our
-    column names to its own. Spines over `max_spine_distance` µm from any dendrite are left out.
-    `apical` overrides the file's labels: "all", "longest" (stem) or a section-name pattern.
-    `scale` is µm per unit of both files; `spine_scale`, one number or one per axis, overrides it
-    for the table. `rm` is in Ω·cm², `ra` in Ω·cm, `cm` in µF/cm² and `e_leak` in mV.
+    Parameters
+    ----------
+    path : str or Path
+        The tracing: SWC, Neurolucida ASC or XML, SNT's traces, NeuroML, H5 or a morph-spines
+        container, any of which may be compressed with gzip. A `.hoc` or `.nrn` file is a program,
+        and is run in a child process.
+    spines : str, Path or pandas.DataFrame, optional
+        A table of spines or of synapses. It takes the place of any spines in the tracing.
+    apical : str, optional
+        Which dendrites are apical, in place of the file's labels: "all", "longest" (the stem with
+        most dendrite), or a pattern of section names.
+    scale : float or three floats
+        The µm per unit of the tracing's coordinates, for all axes or for x, y and z.
+    columns : dict, optional
+        Your own headers of the table, as in ``{"x": "col", "y": "row", "z": "slice"}``.
+    rm : float
+        The membrane's resistance, in Ω·cm².
+    ra : float
+        The axial resistivity, in Ω·cm.
+    cm : float
+        The membrane's capacitance, in µF/cm².
+    e_leak : float
+        The resting potential, in mV.
+    spine_scale : float or three floats, optional
+        The µm per unit of the table. The default is `scale`.
+    max_spine_distance : float
+        Rows of the table that lie over this many µm from any dendrite are left out.
+    radius_scale : float, optional
+        The µm per unit of the tracing's radii. The default is that of x and y.
+    types : dict or str, optional
+        What the file's type codes stand for, as in ``{1: "basal", 3: "soma"}`` or
+        ``"1=basal,3=soma"``. The names are "soma", "axon", "basal", "apical", "spine" and
+        "ignore". Other codes keep their standard meaning.
 
-    A `.hoc` or `.nrn` file is a program. It is run, in a child process.
+    Returns
+    -------
+    Cell
+        The live cell. Whatever was repaired, assumed or left out is told by an `InputWarning`, and
+        a file that cannot be read safely raises an `InputError`.
+
+    Examples
+    --------
+    >>> cell = ns.load("cell.swc", spines="cell-spines.csv")
+    >>> ns.morphometry(cell)["stems"].tolist()
+    [1, 7]
     """
     from neurosculpt.cell.building._passive import cell_from_arbor
     from neurosculpt.cell.live import Passive
     from neurosculpt.io import place_spines
 
     membrane = Passive.checked(rm, ra, cm, e_leak)
-    morphology = read_any(path, apical=apical, scale=scale)
+    morphology = read_any(path, apical=apical, scale=scale, radius_scale=radius_scale, types=types)
     table = morphology.spines
     if spines is not None:
         table = place_spines(
@@ -60,13 +100,13 @@ def load(
             max_distance=positive("max_spine_distance", max_spine_distance, unit="µm"),
         )
     inputs = [path, spines] if isinstance(spines, str | os.PathLike) else [path]
-    return cell_from_arbor(morphology.arbor, Path(path).stem, table, membrane, inputs)
+    return cell_from_arbor(morphology.arbor, unpacked_name(path).stem, table, membrane, inputs)
 
 
-def read_any(path: FilePath, *, apical: str | None = None, scale: float = 1.0) -> Morphology:
-    """Read a morphology of any format."""
+def read_any(path: FilePath, **options: Any) -> Morphology:
+    """Read a morphology of any format. The `options` are those of `read_morphology`."""
     if isinstance(path, str | os.PathLike) and Path(path).suffix.lower() in HOC_SUFFIXES:
         from neurosculpt.cell.building._geometry_file import read_geometry_file
 
-        return read_geometry_file(path, apical=apical, scale=scale)
-    return read_morphology(path, apical=apical, scale=scale)
+        return read_geometry_file(path, **options)
+    return read_morphology(path, **options)

@@ -16,7 +16,7 @@ from neurosculpt.cli._show import note, show
 
 Files = Annotated[
     list[Path],
-    typer.Argument(metavar="FILE...", help="Morphologies: SWC, ASC, H5, or HOC geometry."),
+    typer.Argument(metavar="FILE...", help="Tracings: SWC, ASC, XML, SNT, NeuroML, H5 or HOC."),
 ]
 
 

@@ -6,11 +6,13 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from neurosculpt._errors import InputError, InputWarning, counted
-from neurosculpt.arbor import Arbor
+from neurosculpt.arbor import Arbor, on_shaft
 from neurosculpt.io.morphologies.spines import place_spines
 from neurosculpt.io.morphologies.tracing import Morphology, soma_of_arbor
 
@@ -53,20 +55,20 @@ def inspect(
     read: Callable[..., Morphology],
     spines: Path | None,
     *,
-    apical: str | None = None,
-    scale: float = 1.0,
+    scale: float | Sequence[float] = 1.0,
     columns: Mapping[str, str] | None = None,
     spine_scale: float | Sequence[float] | None = None,
     max_spine_distance: float = 5.0,
+    **options: Any,
 ) -> Inspection:
-    """Read a morphology with `read`, and place its table of `spines`, as `load` would."""
+    """Read a morphology with `read` and its `options`, and place its `spines`, as `load` would."""
     totals: dict[str, float] = {}
     notes: tuple[str, ...] = ()
     error = None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         try:
-            morphology = read(path, apical=apical, scale=scale)
+            morphology = read(path, scale=scale, **options)
             notes, table = morphology.notes, morphology.spines
             if spines is not None:
                 table = place_spines(
@@ -76,7 +78,10 @@ def inspect(
                     scale=scale if spine_scale is None else spine_scale,
                     max_distance=max_spine_distance,
                 )
-            totals = {**_totals(morphology.arbor), "spines": 0 if table is None else len(table)}
+            shaft = np.zeros(0, dtype=bool) if table is None else on_shaft(table)
+            totals = {**_totals(morphology.arbor), "spines": int((~shaft).sum())}
+            if shaft.any():
+                notes += (f"Synapses on the shaft ({shaft.sum():,}) are kept, but are no spines.",)
         except InputError as refusal:
             error = str(refusal)
     return Inspection(path, totals, notes, tuple(str(w.message) for w in caught), error)

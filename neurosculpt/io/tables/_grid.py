@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import csv
-import io
+import re
 import unicodedata
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from zipfile import ZipFile
 
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt.io._headers import Vocabulary, is_unit, key
 from neurosculpt.io._numbers import is_number
-from neurosculpt.io._text import MAX_BYTES, decode, read_bytes
+from neurosculpt.io._text import decode, read_unpacked, unguarded
+from neurosculpt.io.tables._workbooks import Row, Sheets, is_workbook, read_sheets
 
 MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1_000
@@ -24,7 +23,7 @@ _HEADER_WITHIN = 100
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _SUMMARIES = ("total", "totals", "grandtotal", "sum")
 
-_Row = tuple[int, list[str]]
+_LABELLED_SUMMARY = re.compile(r"(average|mean|median|total|sum|sd|count) ?[:=]", re.I)
 
 
 @dataclass(frozen=True)
@@ -37,15 +36,23 @@ class Grid:
     separator: str | None
 
 
-def read_grid(path: Path, vocabulary: Vocabulary, unnamed: Sequence[str]) -> Grid:
+def read_grid(
+    path: Path,
+    vocabulary: Vocabulary,
+    unnamed: Sequence[str],
+    combine: Callable[[Sheets], Sheets] | None = None,
+) -> Grid:
     """The table under the row that has most known headers. `unnamed` heads bare numbers."""
-    data = read_bytes(path)
-    if data.startswith(b"PK\x03\x04"):
-        return _from_workbook(data, path, vocabulary, unnamed)
+    data = read_unpacked(path)
+    if is_workbook(data):
+        sheets = read_sheets(data, path)
+        return _from_workbook(combine(sheets) if combine else sheets, path, vocabulary, unnamed)
     text, assumed = decode(data, path)
-    lines = unicodedata.normalize("NFC", text).split("\n")
-    if len(lines) > 2 * MAX_ROWS:
+    if text.lstrip().startswith("<?xml"):
+        raise InputError(f"{path} is XML, not a table; save the table as .xlsx or CSV.")
+    if text.count("\n") > 2 * MAX_ROWS:
         raise _too_long(path)
+    lines = unicodedata.normalize("NFC", text).split("\n")
     top = list(
         islice(((n, line) for n, line in enumerate(lines, 1) if line.strip()), _HEADER_WITHIN)
     )
@@ -66,7 +73,7 @@ def _split(line: str, separator: str) -> list[str]:
     return [c.strip() for c in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
 
 
-def _text_rows(path: Path, lines: list[str], after: int, separator: str) -> Iterator[_Row]:
+def _text_rows(path: Path, lines: list[str], after: int, separator: str) -> Iterator[Row]:
     body: Iterable[str] = islice(lines, after, None)
     if separator == " ":
         body = (" ".join(line.split()) for line in body)
@@ -87,8 +94,8 @@ def _text_rows(path: Path, lines: list[str], after: int, separator: str) -> Iter
 
 
 def _find_header(
-    tops: list[list[_Row]], vocabulary: Vocabulary, unnamed: Sequence[str]
-) -> tuple[int, _Row]:
+    tops: list[list[Row]], vocabulary: Vocabulary, unnamed: Sequence[str]
+) -> tuple[int, Row]:
     """Of several readings of a file's first rows, the best, and its header row."""
     rows = [(index, row) for index, top in enumerate(tops) for row in top if any(row[1])]
     if not rows:
@@ -115,7 +122,7 @@ def _is_bare(cells: list[str], width: int) -> bool:
     return len(cells) == width and all(map(is_number, cells))
 
 
-def _heads(top: list[_Row], row: _Row, vocabulary: Vocabulary) -> bool:
+def _heads(top: list[Row], row: Row, vocabulary: Vocabulary) -> bool:
     """Whether the next row looks like this one's data."""
     below = next((cells for line, cells in top if line > row[0] and any(cells)), [])
     return (
@@ -125,7 +132,7 @@ def _heads(top: list[_Row], row: _Row, vocabulary: Vocabulary) -> bool:
     )
 
 
-def _collect(path: Path, headers: list[str], body: Iterable[_Row], separator: str | None) -> Grid:
+def _collect(path: Path, headers: list[str], body: Iterable[Row], separator: str | None) -> Grid:
     """The rows that hold data, all as wide as the header."""
     if len(headers) > MAX_COLUMNS:
         raise InputError(
@@ -158,10 +165,13 @@ def _collect(path: Path, headers: list[str], body: Iterable[_Row], separator: st
         lines.append(line)
         if len(rows) > MAX_ROWS:
             raise _too_long(path)
+    # Neurolucida Explorer ends a report with cells such as "Average: 1.4".
+    while len(rows) > 1 and all(map(_LABELLED_SUMMARY.match, filter(None, rows[-1]))):
+        del rows[-1], lines[-1]
     if len(rows) > 1 and key(rows[-1][0]) in _SUMMARIES:
         warn(f"{path}: left out the last row, {rows[-1][0]!r}, as a summary of the others.")
         del rows[-1], lines[-1]
-    return Grid(headers, rows, lines, separator)
+    return Grid(list(map(unguarded, headers)), rows, lines, separator)
 
 
 def _is_units(cells: list[str]) -> bool:
@@ -199,9 +209,10 @@ def _tell_code_page(path: Path, grid: Grid) -> None:
         )
 
 
-def _from_workbook(data: bytes, path: Path, vocabulary: Vocabulary, unnamed: Sequence[str]) -> Grid:
+def _from_workbook(
+    sheets: Sheets, path: Path, vocabulary: Vocabulary, unnamed: Sequence[str]
+) -> Grid:
     """The first of the sheets that have most known headers."""
-    sheets = _read_sheets(data, path)
     if not sheets:
         raise InputError(f"{path} is empty; save or copy it again.")
     found = {
@@ -219,35 +230,3 @@ def _from_workbook(data: bytes, path: Path, vocabulary: Vocabulary, unnamed: Seq
     width = max(len(cells) for _, cells in sheets[name])
     headers = headers + [""] * (width - len(headers))
     return _collect(path, headers, (row for row in sheets[name] if row[0] > line), None)
-
-
-def _read_sheets(data: bytes, path: Path) -> dict[str, list[_Row]]:
-    import openpyxl
-
-    sheets: dict[str, list[_Row]] = {}
-    try:
-        with warnings.catch_warnings():
-            # openpyxl warns of styles and extensions, which do not bear on the values.
-            warnings.simplefilter("ignore")
-            if sum(part.file_size for part in ZipFile(io.BytesIO(data)).infolist()) > MAX_BYTES:
-                raise ValueError(f"unpacked, it is over the limit of {MAX_BYTES:,} bytes")
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                # Some programs state the wrong size, which would cut the table short.
-                sheet.reset_dimensions()
-                rows = enumerate(islice(sheet.iter_rows(values_only=True), MAX_ROWS), 1)
-                texts = ((line, _cell_texts(values)) for line, values in rows)
-                sheets[sheet.title] = [row for row in texts if row[1]]
-    except Exception as error:  # A damaged workbook raises whatever zip, XML or openpyxl does.
-        raise InputError(
-            f"{path} is not a readable .xlsx workbook ({error}); save it as .xlsx or CSV."
-        ) from error
-    return {name: rows for name, rows in sheets.items() if rows}
-
-
-def _cell_texts(values: Iterable[object]) -> list[str]:
-    cells = ["" if value is None else str(value).strip() for value in values]
-    cells = [unicodedata.normalize("NFC", cell) for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells

@@ -14,7 +14,8 @@ def _around(axis: str, words: str) -> tuple[str, ...]:
 
 
 _POSITION = (
-    "pos position ptposition coord coordinate loc location center centre centroid spine head"
+    "pos position ptposition coord coordinate loc location center centre centroid spine head "
+    "spineposition spineterminalptposition"
 )
 _BASE = "attach attachment base shaft spineattachmentptposition"
 COLUMNS: dict[str, tuple[str, ...]] = {
@@ -30,11 +31,24 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "branch": ("branch_id", "branch_index", "branch_number", "dendrite", "dendrite_id"),
     "position": ("branch_position_um", "branch_position", "position_um", "pos"),
     "type": ("spine_type", "class", "spine_class", "classification", "shape", "category"),
-    "head_diameter_um": ("head_diameter", "head_diam", "head_width", "spine_head_diameter"),
-    "neck_diameter_um": ("neck_diameter", "neck_diam", "neck_width", "spine_neck_diameter"),
-    "head_length_um": ("head_length", "spine_head_length"),
-    "neck_length_um": ("neck_length", "spine_neck_length"),
-    "length_um": ("spine_length", "length", "max_dts"),
+    "head_diameter_um": (
+        "head_diameter",
+        "head_diam",
+        "head_width",
+        "spine_head_diameter",
+        "spine_part_max_diameter_head",
+    ),
+    "neck_diameter_um": (
+        "neck_diameter",
+        "neck_diam",
+        "neck_width",
+        "spine_neck_diameter",
+        "spine_part_mean_diameter_neck",
+        "spine_neck_mean_diameter",
+    ),
+    "head_length_um": ("head_length", "spine_head_length", "spine_part_length_head"),
+    "neck_length_um": ("neck_length", "spine_neck_length", "spine_part_length_neck"),
+    "length_um": ("spine_length", "length", "max_dts", "total_extent", "backbone_length"),
     "area_um2": ("spine_area", "area", "surface_area"),
 }
 NUMERIC = tuple(name for name in COLUMNS if name not in ("section", "node", "branch", "type"))

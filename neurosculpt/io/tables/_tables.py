@@ -1,10 +1,8 @@
-"""The one reader of tables: text with any separator, .xlsx, or a DataFrame."""
+"""The one reader of tables: text with any separator, a workbook, or a DataFrame."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,30 +12,9 @@ from neurosculpt._errors import InputError, warn
 from neurosculpt._types import FilePath, Floats
 from neurosculpt.io._headers import MICRONS_PER, Vocabulary, unit_of
 from neurosculpt.io._numbers import NotANumber, decimal_marks, is_missing, to_floats
-from neurosculpt.io._text import as_path
-from neurosculpt.io.tables._grid import MAX_ROWS, read_grid
-
-# As spreadsheets write them in English, German, French, Spanish, Italian and Dutch.
-_TRUTH = {
-    **dict.fromkeys(("true", "wahr", "vrai", "verdadero", "vero", "waar"), True),
-    **dict.fromkeys(("false", "falsch", "faux", "falso", "onwaar"), False),
-}
-
-
-@dataclass(frozen=True, eq=False)
-class _Origin:
-    """Where a table's rows came from."""
-
-    name: str
-    word: str
-    numbers: Sequence[int]
-
-    def __deepcopy__(self, memo: object) -> _Origin:
-        # pandas copies `attrs` deeply at every operation.
-        return self
-
-    def row(self, index: int) -> str:
-        return f"{self.name}, {self.word} {self.numbers[index]}"
+from neurosculpt.io._text import unguarded
+from neurosculpt.io.tables._cells import Cells, Origin, read_cells
+from neurosculpt.io.tables._words import SPREADSHEET_TRUTH
 
 
 def read_table(
@@ -62,23 +39,24 @@ def read_table(
     `attrs["headers"]` maps canonical names to the headers as written; see also `where`.
     """
     vocabulary = Vocabulary(columns, rename)
-    cells: list[Any]
-    if isinstance(source, pd.DataFrame):
-        if len(source) > MAX_ROWS:
-            raise InputError(f"The {what} is over the limit of {MAX_ROWS:,} rows; split it.")
-        origin, separator = _Origin(f"the {what}", "row", range(1, len(source) + 1)), None
-        headers = list(source.columns)
-        cells = [source.iloc[:, i].reset_index(drop=True) for i in range(len(headers))]
-    elif isinstance(source, str | os.PathLike):
-        grid = read_grid(as_path(source), vocabulary, unnamed)
-        origin = _Origin(str(source), "line" if grid.separator else "row", grid.lines)
-        headers, separator = list(grid.headers), grid.separator
-        cells = [[row[i] for row in grid.rows] for i in range(len(headers))]
-    else:
-        raise InputError(f"Give the {what} as a path or a DataFrame, not {type(source).__name__}.")
+    cells = read_cells(source, what, vocabulary, unnamed)
+    return typed_table(cells, what, vocabulary, required, numeric, allow_empty=allow_empty)
 
+
+def typed_table(
+    written: Cells,
+    what: str,
+    vocabulary: Vocabulary,
+    required: Collection[str] = (),
+    numeric: Collection[str] = (),
+    *,
+    allow_empty: bool = False,
+) -> pd.DataFrame:
+    """The table that `read_table` makes of its cells."""
+    headers, cells = written.headers, written.columns
+    origin, separator = written.origin, written.separator
     found = vocabulary.match(headers, origin.name)
-    _require(found, [*vocabulary.rename, *required], headers, columns, vocabulary, origin, what)
+    _require(found, [*vocabulary.rename, *required], headers, vocabulary, origin, what)
     if not origin.numbers and not allow_empty:
         raise InputError(f"{origin.name} is empty but for its headers; add the {what}'s rows.")
     names = {index: name for name, index in found.items()}
@@ -118,9 +96,8 @@ def _require(
     found: Collection[str],
     wanted: Iterable[str],
     headers: list[Any],
-    columns: Mapping[str, Iterable[str]],
     vocabulary: Vocabulary,
-    origin: _Origin,
+    origin: Origin,
     what: str,
 ) -> None:
     for name in wanted:
@@ -132,7 +109,7 @@ def _require(
                 f"{origin.name} has no column {vocabulary.rename[name]!r}, which columns= gives "
                 f"for {name}. {has}"
             )
-        spellings = list(dict.fromkeys((name, *columns[name])))[:4]
+        spellings = list(dict.fromkeys((name, *vocabulary.columns[name])))[:4]
         raise InputError(
             f"{origin.name} has no column {name}, which a {what} needs; head one "
             f"{' or '.join(map(repr, spellings))}. {has}"
@@ -151,9 +128,7 @@ def _texts(column: Any) -> list[str]:
     ]
 
 
-def _numbers(
-    column: Any, texts: list[str], marks: set[str], header: Any, origin: _Origin
-) -> Floats:
+def _numbers(column: Any, texts: list[str], marks: set[str], header: Any, origin: Origin) -> Floats:
     try:
         values = (
             column.to_numpy(dtype=np.float64, na_value=np.nan)
@@ -172,16 +147,17 @@ def _numbers(
 
 def _words(cells: Sequence[str]) -> pd.Series:
     """Text, without the apostrophe that keeps a spreadsheet from running it as a formula."""
-    guarded = ("'=", "'+", "'-", "'@")
-    words = [cell[1:] if cell.startswith(guarded) else cell or None for cell in cells]
+    words = [unguarded(cell) or None for cell in cells]
     return pd.Series(words, dtype=None if any(words) else object)
 
 
 def _inferred(cells: Sequence[str], separator: str | None) -> Any:
     """A column of the user's own as booleans, integers, floats or text."""
     distinct = set(cells)
-    if any(distinct) and all(cell.casefold() in _TRUTH or is_missing(cell) for cell in distinct):
-        truth = [_TRUTH.get(cell.casefold()) for cell in cells]
+    if any(distinct) and all(
+        cell.casefold() in SPREADSHEET_TRUTH or is_missing(cell) for cell in distinct
+    ):
+        truth = [SPREADSHEET_TRUTH.get(cell.casefold()) for cell in cells]
         if any(value is not None for value in truth):
             return pd.Series(truth, dtype="boolean" if None in truth else bool)
     if all(cell.removeprefix("-").isdecimal() for cell in distinct):
@@ -189,6 +165,10 @@ def _inferred(cells: Sequence[str], separator: str | None) -> Any:
         if any(len(cell) > 18 or (cell[0] == "0" and len(cell) > 1) for cell in distinct):
             return _words(cells)
         return np.array([int(cell) for cell in cells], dtype=np.int64)
+    filled = [cell for cell in distinct if not is_missing(cell)]
+    if all(map(str.isdecimal, filled)) and 15 < max(map(len, filled), default=0) <= 20:
+        # Beside blanks these ids would become floats, and lose their last digits.
+        return pd.Series([int(cell) if cell.isdecimal() else None for cell in cells], dtype=object)
     try:
         return to_floats(cells, decimal_marks([cells], separator))
     except NotANumber:

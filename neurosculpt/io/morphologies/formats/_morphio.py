@@ -14,10 +14,10 @@ from typing import Any
 import morphio
 import numpy as np
 
-from neurosculpt._errors import InputError
+from neurosculpt._errors import InputError, counted
 from neurosculpt._types import Floats
 from neurosculpt.arbor import Arbor
-from neurosculpt.io.morphologies.tracing import KINDS, SOMA, Nodes, check_size
+from neurosculpt.io.morphologies.tracing import KINDS, SOMA, Nodes, Tracing, check_size
 
 _FAILURES = (morphio.MorphioError, RuntimeError, ValueError, IndexError, MemoryError)
 
@@ -43,8 +43,8 @@ def read_asc_trees(text: str, continues: Sequence[bool], path: Path) -> Nodes:
     return replace(nodes, parent=parent)
 
 
-def read_h5(data: bytes, path: Path) -> tuple[Nodes, Floats]:
-    """The neurites' points, and the soma's rows of x, y, z and diameter."""
+def read_h5(data: bytes, path: Path) -> Tracing:
+    """The neurites and the soma of a file in the H5 format, version 1."""
     # MorphIO goes by the suffix, and takes only some of the names that a file may have.
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "cell.h5")
@@ -60,16 +60,36 @@ def read_h5(data: bytes, path: Path) -> tuple[Nodes, Floats]:
             raise _unreadable(path, "H5", str(error).replace(str(copy), path.name)) from error
     if not all(np.isfinite(values).all() for values in (soma, nodes.xyz, nodes.diam)):
         raise InputError(f"{path} has points that are not finite numbers; export it again.")
-    return nodes, soma.astype(np.float64)
+    notes = [f"H5 with {counted(int((nodes.parent < 0).sum()), 'tree')}."]
+    return Tracing(nodes, notes, [soma.astype(np.float64)] if len(soma) else [])
 
 
 def write_h5(arbor: Arbor, outline: Floats | None, path: Path) -> None:
     """Write an arbor whose sections hang from their parents' ends, with its soma as `outline`."""
     try:
         with _silenced():
-            _to_morphio(arbor, outline).write(path)
+            cell = _to_morphio(arbor, outline)
+            cell.write(path)
+            is_whole = _holds(path, cell)
     except _FAILURES as error:
         raise OSError(_one_line(error)) from error
+    if not is_whole:
+        raise OSError("it came out incomplete, as when a disk is full")
+
+
+def _holds(path: Path, cell: Any) -> bool:
+    """HDF5 writes most of a file as it closes it, and MorphIO does not hear if that fails."""
+    try:
+        found = morphio.Morphology(path, warning_handler=morphio.WarningHandlerCollector())
+    except _FAILURES:
+        return False
+    meant = cell.as_immutable()
+    parts = ("points", "diameters", "section_offsets", "section_types")
+    return (
+        all(np.array_equal(getattr(found, part), getattr(meant, part)) for part in parts)
+        and np.array_equal(found.soma.points, meant.soma.points)
+        and found.connectivity == meant.connectivity
+    )
 
 
 def _to_morphio(arbor: Arbor, outline: Floats | None) -> Any:

@@ -12,25 +12,16 @@ import numpy as np
 
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import Bools, Floats, Ints
-from neurosculpt.io._headers import MICRONS_PER, split_unit
 from neurosculpt.io._numbers import is_missing
-from neurosculpt.io.morphologies.tracing import UNITS, Nodes, check_size, roots_of, stated_unit
+from neurosculpt.io.morphologies.formats._swc_header import FIELDS, column_layout, named_types
+from neurosculpt.io.morphologies.tracing import (
+    Nodes,
+    Tracing,
+    check_size,
+    point_in_loop,
+    stated_unit,
+)
 
-_FIELDS = ("id", "type", "x", "y", "z", "radius", "parent")
-_SPELLINGS = {
-    spelling: field
-    for field, spellings in {
-        "id": "id n index node nodeid rowid pointno sample sampleid samplenumber treenodeid",
-        "type": "type t label structure structureid structureidentifier typeid swctype",
-        "x": "x xpos xposition",
-        "y": "y ypos yposition",
-        "z": "z zpos zposition",
-        "radius": "radius r rad radii",
-        "diameter": "diameter diam",
-        "parent": "parent p pid parentid parentindex parentnode parentnodeid parentsample link",
-    }.items()
-    for spelling in spellings.split()
-}
 _STARTS_WITH_NUMBER = re.compile(r"[+-]?\.?\d[\d.eE+-]*(?:[\s,;|]|$)")
 _NAMES_AXES = re.compile(r"(?=.*\bx)(?=.*\by)(?=.*\bz)", re.I)
 # Comments that carry what SWC has no column for. Other programs read the links as neurite.
@@ -49,11 +40,11 @@ class _Rows:
         return InputError(f"{self.path}, line {self.lines[row]}: {problem}.")
 
 
-def parse_swc(text: str, path: Path) -> tuple[Nodes, float | None]:
-    """The points in the order of their ids, and the µm per unit that the file states, if any."""
+def read_swc(text: str, path: Path) -> Tracing:
+    """The points in the order of their ids, and what the file states of its units and types."""
     rows, comments, titles = _split_lines(text, path)
     header = next((line for line in reversed(titles or comments) if _NAMES_AXES.match(line)), "")
-    places, header_unit, to_diameter = _layout(header, path if titles else None)
+    places, header_unit, to_diameter, radius_ratio = column_layout(header, path if titles else None)
     separator = _separate(rows, len(places))
     values = _values(rows, separator, places)
     ids, parents = (_whole(rows, separator, places, values, name) for name in ("id", "parent"))
@@ -71,7 +62,14 @@ def parse_swc(text: str, path: Path) -> tuple[Nodes, float | None]:
     )
     _refuse_loops(rows, order, nodes)
     _tell_cut_short(text, rows, order, nodes)
-    return nodes, header_unit or stated_unit([*titles, *comments])
+    return Tracing(
+        nodes,
+        [f"SWC with {counted(len(nodes), 'point')}."],
+        unit=header_unit or stated_unit([*titles, *comments]),
+        radius_ratio=radius_ratio,
+        types=named_types(comments),
+        has_ids=True,
+    )
 
 
 def swc_text(nodes: Nodes) -> str:
@@ -83,7 +81,7 @@ def swc_text(nodes: Nodes) -> str:
             f"# {label} {' '.join(map(str, ids[start : start + 10]))}"
             for start in range(0, len(ids), 10)
         ]
-    lines.append(f"# {' '.join(_FIELDS)}")
+    lines.append(f"# {' '.join(FIELDS)}")
     parents = np.where(nodes.parent < 0, -1, nodes.id[nodes.parent])
     columns = (nodes.id, nodes.kind, *nodes.xyz.T, nodes.diam / 2, parents)
     lines += [" ".join(map(repr, row)) for row in zip(*(c.tolist() for c in columns), strict=True)]
@@ -111,7 +109,7 @@ def _split_lines(text: str, path: Path) -> tuple[_Rows, list[str], list[str]]:
             titles.append(line)
     if not rows.texts:
         raise InputError(
-            f"{path} is empty of points: no line has SWC's {', '.join(_FIELDS)}. "
+            f"{path} is empty of points: no line has SWC's {', '.join(FIELDS)}. "
             "Check that it is an SWC file."
         )
     check_size(len(rows.texts), path)
@@ -123,55 +121,6 @@ def _is_point(line: str) -> bool:
     cells = re.split(r"[\s,;|]+", line)
     numbers = sum(_STARTS_WITH_NUMBER.match(cell) is not None for cell in cells)
     return numbers >= 4 and numbers > len(cells) / 2
-
-
-def _layout(header: str, path: Path | None) -> tuple[dict[str, int], float | None, float]:
-    """Each field's column, the µm per unit, and the factor from a size to a diameter in that unit.
-
-    With a `path`, a header that is not understood and not in the usual order is refused.
-    """
-    between = r"[,;|\t]" if re.search(r"[,;|\t]", header.strip()) else r"\s+(?![(\[\s])"
-    named = [split_unit(cell) for cell in re.split(between, header.strip("# \t")[:2000])]
-    places: dict[str, int] = {}
-    for place, (name, _) in enumerate(named):
-        if name in _SPELLINGS:
-            places.setdefault(_SPELLINGS[name], place)
-    usual = {field: place for place, field in enumerate(_FIELDS)}
-    if not {"x", "y", "z"} <= set(places):
-        return usual, None, 2
-    unit = UNITS.get(named[places["x"]][1] or "")
-    is_diameter = "radius" not in places and "diameter" in places
-    size = places.pop("diameter", 0)
-    if is_diameter:
-        places["radius"] = size
-    to_diameter = 1.0 if is_diameter else 2.0
-    own = named[places["radius"]][1] if "radius" in places else None
-    if own in MICRONS_PER and own != named[places["x"]][1]:
-        if unit is None or np.isnan(unit):
-            raise InputError(
-                f"{path or 'The SWC file'} gives its radii in {own}, and no such unit for x, y and "
-                "z. Head every column with its unit, as in x_um, or none."
-            )
-        to_diameter *= MICRONS_PER[own] / unit
-    complete = set(places) >= set(_FIELDS) - {"type"}
-    # Words before the names, as in "columns: id type ...", shift them all alike. A blank
-    # header is that of a real column, such as the index that pandas writes.
-    shifts = {place - usual[field] for field, place in places.items()}
-    if (
-        len(shifts) == 1
-        and named[0][0]
-        and ("type" in places or not any(shifts))
-        and {"radius", "parent"} & set(places)
-    ):
-        return usual, unit, to_diameter
-    if complete and (path or min(places.values()) == 0):
-        return places, unit, to_diameter
-    if path and (any(shifts) or len(named) < len(usual)):
-        raise InputError(
-            f"{path} has the header {' '.join(header.split())[:80]!r}, where SWC has "
-            f"{', '.join(_FIELDS)}. Use those names; a table of spines goes in spines= (--spines)."
-        )
-    return usual, None, 2
 
 
 def _separate(rows: _Rows, fields: int) -> str | None:
@@ -264,7 +213,7 @@ def _whole(
         raise rows.error(
             row,
             f"{field} is {column[row]:g}, which is not a whole number; check that the columns are "
-            f"{', '.join(_FIELDS)}",
+            f"{', '.join(FIELDS)}",
         )
     whole = column.astype(np.int64)
     # Electron-microscopy ids have more digits than a float holds.
@@ -309,10 +258,7 @@ def _parent_indices(rows: _Rows, order: Ints, ids: Ints, parents: Ints) -> Ints:
 
 
 def _refuse_loops(rows: _Rows, order: Ints, nodes: Nodes) -> None:
-    reached = roots_of(nodes)
-    looped = reached[nodes.parent[reached] >= 0]
-    if len(looped):
-        point = int(looped.min())
+    if (point := point_in_loop(nodes)) is not None:
         raise rows.error(
             order[point],
             f"point {nodes.id[point]} is its own ancestor, so the parents form a loop (a cycle); "

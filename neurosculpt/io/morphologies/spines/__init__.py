@@ -5,6 +5,10 @@ from typing import TYPE_CHECKING
 from neurosculpt._lazy import export
 
 if TYPE_CHECKING:
-    from neurosculpt.io.morphologies.spines._spines import place_spines, write_spines
+    from neurosculpt.io.morphologies.spines._spines import (
+        place_own_spines,
+        place_spines,
+        saved_spines,
+    )
 
 export(__name__)

@@ -38,14 +38,15 @@ def locate(table: pd.DataFrame, arbor: Arbor, nodes: Nodes | None, reach: float)
             return by_node(arbor, nodes, table, reach)
         raise InputError(
             f"{name_of(table)} does not say where its spines lie. It needs the columns x, y and z; "
-            "or section and x; or node; or branch and position. Name yours with columns=, as in "
-            "columns={'x': 'your header'} (--columns x=HEADER). Its headers are: "
+            "or xyz, with all three in one; or section and x; or node; or branch and position. "
+            "Name yours with columns=, as in columns={'x': 'your header'} (--columns x=HEADER). "
+            "Its headers are: "
             f"{', '.join(map(str, table))[:300]}."
         )
     if np.isnan(arbor.edges.start).any() and named:
         xyz, attached = np.full((len(table), 3), np.nan), np.zeros(len(table), dtype=bool)
     else:
-        xyz, attached = _coordinates(table, arbor)
+        xyz, attached = coordinates_of(table, arbor)
     closest = by_coordinates(arbor, xyz, reach)
     # A spine's head may lie nearer to another dendrite than to its own, but its base does not.
     allowed = np.where(attached, np.minimum(closest.miss + SAME_UM, reach), reach)
@@ -86,7 +87,7 @@ def _named_places(table: pd.DataFrame, arbor: Arbor, has_coordinates: bool) -> l
     return [by_section(arbor, table["section"], position, microns=microns)]
 
 
-def _coordinates(table: pd.DataFrame, arbor: Arbor) -> tuple[Floats, Bools]:
+def coordinates_of(table: pd.DataFrame, arbor: Arbor) -> tuple[Floats, Bools]:
     """Each row's base, or else its own position, or else NaN; and which rows have a base."""
     both = []
     for x, y, z in (ATTACH, OWN):

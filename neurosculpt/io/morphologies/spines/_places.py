@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from decimal import Decimal, InvalidOperation
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +11,7 @@ import pandas as pd
 from neurosculpt._errors import InputError
 from neurosculpt._types import Bools, Floats, Ints
 from neurosculpt.arbor import DENDRITIC, Arbor, Places, nearest, on_branches, on_sections
+from neurosculpt.io._numbers import whole_number
 from neurosculpt.io.morphologies.tracing import Nodes
 from neurosculpt.io.tables import name_of, where
 
@@ -85,9 +84,7 @@ def by_node(arbor: Arbor, nodes: Nodes | None, table: pd.DataFrame, reach: float
             f"{name_of(table)} gives SWC node ids, but the cell was not read from SWC; give x, y "
             "and z, or section and x."
         )
-    ids, whole = _whole_numbers(table["node"])
-    point = np.minimum(np.searchsorted(nodes.id, ids), len(nodes) - 1)
-    known = whole & (nodes.id[point] == ids)
+    point, known = named_points(nodes, table["node"])
     xyz = np.where(known[:, None], nodes.xyz[point], np.nan)
     if "node_offset" in table:
         # NeuronStudio writes -1 where it has no offset.
@@ -98,6 +95,13 @@ def by_node(arbor: Arbor, nodes: Nodes | None, table: pd.DataFrame, reach: float
     found = by_coordinates(arbor, xyz, reach)
     found.miss[~known & table["node"].notna().to_numpy()] = np.inf
     return found
+
+
+def named_points(nodes: Nodes, column: pd.Series) -> tuple[Ints, Bools]:
+    """The points with these ids, and which of the ids the file has."""
+    ids, whole = _whole_numbers(column)
+    point = np.minimum(np.searchsorted(nodes.id, ids), len(nodes) - 1)
+    return point, whole & (nodes.id[point] == ids)
 
 
 def check_fractions(table: pd.DataFrame, column: str, of: str) -> None:
@@ -129,17 +133,8 @@ def _short(name: str) -> str:
 
 def _whole_numbers(column: pd.Series) -> tuple[Ints, Bools]:
     """A column's whole numbers with every digit kept, and which cells hold one."""
-    numbers = [_whole_number(value) for value in column]
+    numbers = [whole_number(value) for value in column]
     return (
         np.array([number or 0 for number in numbers], dtype=np.int64),
         np.array([number is not None for number in numbers], dtype=bool),
     )
-
-
-def _whole_number(value: Any) -> int | None:
-    try:
-        number = Decimal(re.sub(r",0{1,2}$", "", str(value).strip()))
-    except InvalidOperation:
-        return None
-    fits = number.is_finite() and -(2**63) < number < 2**63
-    return int(number) if fits and number == int(number) else None

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,26 +11,28 @@ import pandas as pd
 from neurosculpt._checks import positive
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import FilePath, Floats
-from neurosculpt.arbor import Places
+from neurosculpt.arbor import Arbor, Places
+from neurosculpt.io._conventions import axis_scales
 from neurosculpt.io._headers import MICRONS_PER, unit_of
-from neurosculpt.io._output import write_csv
-from neurosculpt.io.morphologies.spines._fit import fitting, is_saved, locate
-from neurosculpt.io.morphologies.spines._places import SAME_UM, by_branch, by_coordinates
+from neurosculpt.io.morphologies.spines._elsewhere import off_the_dendrites
+from neurosculpt.io.morphologies.spines._fit import coordinates_of, fitting, is_saved, locate
+from neurosculpt.io.morphologies.spines._places import SAME_UM, Found, by_branch, by_coordinates
 from neurosculpt.io.morphologies.tracing import Morphology, as_saved
 from neurosculpt.io.tables import (
     ATTACH,
-    COLUMNS,
     DERIVED,
     LENGTHS,
-    NUMERIC,
     OWN,
+    inputs_only,
     name_of,
-    read_table,
+    read_spine_table,
     spine_types,
     where,
+    with_exact_ids,
 )
 
 _WIDEST_UM = 10
+_OWN_REACH_UM = 5.0
 # Real tables have the odd repeat, which changes no result.
 _REPEATS = 0.01
 
@@ -49,26 +50,53 @@ def place_spines(
     `scale` is µm per unit of the table, for all axes or for each. Spines over `max_distance` µm
     from the dendrites are left out with a warning; if most are, the table is refused.
     """
-    scales, reach = _scales(scale), positive("max_spine_distance", max_distance, unit="µm")
-    table = read_table(
-        source, "spine table", columns=COLUMNS, numeric=NUMERIC, rename=columns, allow_empty=True
-    )
+    scales = axis_scales("spine_scale", scale)
+    reach = positive("max_spine_distance", max_distance, unit="µm")
+    table = read_spine_table(source, columns)
     if not morphology.arbor.regions:
         raise InputError(f"The cell has no dendrites for {name_of(table)}; check its labels.")
     if table.empty and not isinstance(source, pd.DataFrame) and not is_saved(table):
         raise InputError(f"{source} is empty but for its headers; add the spines' rows.")
-    _name_coordinates(table)
+    table, are_synapses = (table, False) if is_saved(table) else inputs_only(table)
     _to_microns(table, scales)
     found = locate(table, morphology.arbor, morphology.nodes, reach)
+    nodes = None if is_saved(table) else morphology.nodes
+    off = off_the_dendrites(table, found, nodes, reach, are_synapses=are_synapses)
+    # In the wrong units, all the rows may happen to fall inside the soma.
+    if off.any() and not off.all():
+        warn(
+            f"Left out {counted(int(off.sum()), 'row')} of {len(table):,} on the axon, the soma or "
+            f"a detached piece; the first is {where(table, int(off.argmax()))}."
+        )
+        table, found = table[~off], Found(found.places[~off], found.miss[~off])
+    elif off.any():
+        raise InputError(
+            f"{name_of(table)} does not fit the cell: all its rows lie on the axon, the soma or a "
+            "detached piece. Check its units (spine_scale=) and the cell's type codes (types=)."
+        )
     kept = fitting(table, found, reach)
     _tell_unlikely(table)
     return _tidy(table[kept].reset_index(drop=True), found.places[kept])
 
 
-def write_spines(
-    places: Places, table: pd.DataFrame, path: FilePath, *, inputs: Iterable[FilePath | None] = ()
-) -> None:
-    """Write `cell.spines` as CSV, with sections as they are named once the saved cell is loaded.
+def place_own_spines(spines: pd.DataFrame, arbor: Arbor, source: object) -> pd.DataFrame:
+    """`place_spines` for those in a morphology file, in µm. None of them is cause to refuse it."""
+    table = read_spine_table(spines.replace([np.inf, -np.inf], np.nan))
+    found = locate(table, arbor, None, _OWN_REACH_UM)
+    _, has_base = coordinates_of(table, arbor)
+    off = has_base & off_the_dendrites(table, found, None, _OWN_REACH_UM, are_synapses=True)
+    kept = (found.miss <= _OWN_REACH_UM) & ~off
+    if not kept.all():
+        warn(
+            f"{source}: left out {counted(int((~kept).sum()), 'spine')} of {len(table):,} on the "
+            f"axon or the soma, or over {_OWN_REACH_UM:g} µm from any dendrite."
+        )
+    _tell_unlikely(table)
+    return _tidy(table[kept].reset_index(drop=True), found.places[kept])
+
+
+def saved_spines(places: Places, table: pd.DataFrame) -> pd.DataFrame:
+    """`cell.spines` with sections as they are named once the saved cell is loaded.
 
     The table gains the coordinates of each place on the dendrite, which hold for any numbering.
     """
@@ -82,24 +110,7 @@ def write_spines(
         saved["section"], saved["x"] = np.array(arbor.names)[places.section], places.x
         saved["stem"], saved["branch"] = arbor.branches.stem[places.branch], places.branch
         saved["branch_position_um"] = places.position
-    write_csv(saved, path, inputs)
-
-
-def _scales(scale: Any) -> Floats:
-    values = list(scale) if isinstance(scale, list | tuple | np.ndarray) else [scale] * 3
-    if len(values) != 3:
-        raise InputError(f"spine_scale={scale!r} must be one number, or three for x, y and z.")
-    return np.array([positive("spine_scale", value, 1e9, unit="µm per unit") for value in values])
-
-
-def _name_coordinates(table: pd.DataFrame) -> None:
-    """Rename bare x, y and z to coordinates, unless x is a place along a section."""
-    headers = table.attrs["headers"]
-    if "y" in table or "y_um" in table:
-        for axis in "xyz":
-            if axis in table and f"{axis}_um" not in table:
-                table[f"{axis}_um"] = table.pop(axis)
-                headers[f"{axis}_um"] = headers.pop(axis)
+    return saved
 
 
 def _to_microns(table: pd.DataFrame, scales: Floats) -> None:
@@ -132,9 +143,10 @@ def _tell_unlikely(table: pd.DataFrame) -> None:
     # Without their own coordinates, several spines may well share one place.
     again = table[list(OWN)].dropna().duplicated() if set(OWN) <= set(table.columns) else None
     if again is not None and again.sum() > _REPEATS * len(table):
+        first = where(table, table.index.get_loc(again.idxmax()))
         warn(
             f"{counted(int(again.sum()), 'spine')} of {len(table):,} had the coordinates of an "
-            f"earlier one, the first being {where(table, int(again.idxmax()))}. All were kept; "
+            f"earlier one, the first being {first}. All were kept; "
             "remove any that are listed twice."
         )
     for name in ("head_diameter_um", "neck_diameter_um"):
@@ -159,4 +171,4 @@ def _tidy(table: pd.DataFrame, places: Places) -> pd.DataFrame:
     rest = rest.rename(columns={name: headers[name] for name in naming if name in headers})
     first = {"section": places.section, "x": places.x, "type": pd.Series(types, dtype=str)}
     rest = rest.rename(columns={name: f"source_{name}" for name in first})
-    return pd.concat([pd.DataFrame(first), rest], axis=1)
+    return pd.concat([pd.DataFrame(first), with_exact_ids(rest)], axis=1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,20 +17,24 @@ from neurosculpt.io.morphologies.tracing._nodes import (
     reroot,
     roots_of,
 )
-from neurosculpt.io.morphologies.tracing._soma import Soma
+from neurosculpt.io.morphologies.tracing._outlines import separate_outlines, somata_of
+from neurosculpt.io.morphologies.tracing._pieces import BRANCH_REACH, STEM_REACH, join_pieces
+from neurosculpt.io.morphologies.tracing._soma import Soma, soma_of_contours
 
-# How far from the soma's surface a separately traced stem may start, in µm.
-STEM_REACH = 20.0
-# How close to a point of another tree a separately traced branch must start, in µm.
-BRANCH_REACH = 1.0
+# Points of type 1 that are narrower, in µm, are not taken for the soma of another cell.
+_SMALLEST_SOMA = 5.0
 
 
 def one_tree(nodes: Nodes, source: object, notes: list[str]) -> Nodes:
     """The cell without stray pieces. Each part of its soma is a root or hangs from soma."""
-    nodes = _rooted_at_soma(nodes, source, notes)
+    nodes, other_somata = _rooted_at_soma(nodes, source, notes)
     if (nodes.parent < 0).sum() == 1:
         return nodes
-    nodes = _join_stems(_join_branches(nodes, source), source)
+    at_soma = nodes.kind == SOMA
+    if at_soma.any():
+        at_soma = _gap(nodes, at_soma, np.arange(len(nodes))) <= BRANCH_REACH
+    nodes = _without_other_cells(join_pieces(nodes, at_soma, source), other_somata, source)
+    nodes = _join_stems(nodes, source)
     root, length = roots_of(nodes), nodes.link_length
     dendrite = np.where(nodes.kind == AXON, 0, length)
     if (nodes.kind == SOMA).any():
@@ -51,14 +56,65 @@ def one_tree(nodes: Nodes, source: object, notes: list[str]) -> Nodes:
     return nodes.take(np.flatnonzero(kept))
 
 
+def first_cell(
+    nodes: Nodes, outlines: Sequence[Floats], source: object
+) -> tuple[Nodes, Soma | None, Nodes]:
+    """Of trees and soma outlines that stand apart: the first cell's trees, its soma, and the rest.
+
+    A soma is a cell's if a tree starts near it. Each tree belongs to the nearest such soma.
+    """
+    somata = somata_of([each for rows in outlines for each in separate_outlines(rows)], source)
+    points = [np.concatenate(soma)[:, :3] for soma in somata]
+    at_soma, roots = np.ones(len(nodes), dtype=bool), np.flatnonzero(nodes.parent < 0)
+    if somata:
+        at_soma[roots] = _nearest_soma(nodes.xyz[roots], points)[1] <= STEM_REACH
+    nodes = join_pieces(nodes, at_soma, source)
+    nothing, roots = nodes.take(np.arange(0)), np.flatnonzero(nodes.parent < 0)
+    if len(somata) < 2 or not len(roots):
+        return nodes, soma_of_contours(somata[0]) if somata else None, nothing
+    nearest, distance = _nearest_soma(nodes.xyz[roots], points)
+    cells = _somata_with_trees(nearest, distance, nodes.kind[roots] != AXON)
+    owner = np.zeros(len(nodes), dtype=np.int64)
+    owner[roots] = _nearest_soma(nodes.xyz[roots], [points[cell] for cell in cells])[0]
+    own = owner[roots_of(nodes)] == 0
+    if len(cells) > 1:
+        warn(
+            f"{source} holds {len(cells):,} cells, and the first alone was loaded: left out "
+            f"{counted(int(owner[roots].astype(bool).sum()), 'tree')} with "
+            f"{nodes.link_length[~own].sum():,.1f} µm of neurite. Give each cell its own file."
+        )
+    if bare := sum(len(soma) for index, soma in enumerate(somata) if index not in cells):
+        warn(f"{source}: left out {counted(bare, 'soma outline')} from which no dendrite starts.")
+    soma = soma_of_contours(somata[cells[0]])
+    return nodes.take(np.flatnonzero(own)), soma, nodes.take(np.flatnonzero(~own))
+
+
+def _nearest_soma(xyz: Floats, somata: Sequence[Floats]) -> tuple[Ints, Floats]:
+    """For each place, the soma whose points or centre are nearest, and the distance."""
+    from scipy.spatial import KDTree
+
+    points = [np.vstack([soma, soma.mean(axis=0)]) for soma in somata]
+    distance, point = KDTree(np.concatenate(points)).query(xyz)
+    return np.repeat(np.arange(len(points)), list(map(len, points)))[point], distance
+
+
+def _somata_with_trees(nearest: Ints, distance: Floats, is_dendrite: Bools) -> list[int]:
+    """Pieces of axon pass by other cells' outlines, so dendrites decide if there are any."""
+    for trees in (is_dendrite & (distance <= STEM_REACH), distance <= STEM_REACH):
+        if trees.any():
+            return list(np.unique(nearest[trees]).tolist())
+    return [int(nearest[distance.argmin()])]
+
+
 def as_stems(nodes: Nodes, soma: Soma | None, source: object) -> Nodes:
-    """All the trees of an ASC or H5 file as the stems of one cell, which is what they stand for."""
+    """All these trees as the stems of one cell, which is what they stand for in ASC and H5."""
     roots = nodes.parent < 0
     if soma is None:
-        further = roots & (np.arange(len(nodes)) > 0)
+        first = int(roots.argmax())
+        further = roots & (np.arange(len(nodes)) > first)
         if further.any():
             warn(f"{source}: its {roots.sum():,} trees were joined at the first one's root.")
-        return replace(nodes, parent=np.where(further, 0, nodes.parent), stem=further)
+        return replace(nodes, parent=np.where(further, first, nodes.parent), stem=further)
     gap = np.linalg.norm(nodes.xyz[roots] - soma.centre, axis=1) - soma.diam
     if (gap > STEM_REACH).any():
         warn(
@@ -76,29 +132,67 @@ def as_stems(nodes: Nodes, soma: Soma | None, source: object) -> Nodes:
     )
 
 
-def _rooted_at_soma(nodes: Nodes, source: object, notes: list[str]) -> Nodes:
-    """Choose the soma, make it the root, and take the label from "soma" that lies elsewhere."""
+def _rooted_at_soma(nodes: Nodes, source: object, notes: list[str]) -> tuple[Nodes, Ints]:
+    """Choose the soma, make it the root, and take the label from "soma" that lies elsewhere.
+
+    Also gives a point of each soma that is another cell's.
+    """
     is_soma = nodes.kind == SOMA
     if not is_soma.any():
-        return nodes
+        return nodes, np.arange(0)
     top = is_soma & ((nodes.parent < 0) | ~is_soma[nodes.above])
     part, root, tops = nearest_marked(nodes.above, top), roots_of(nodes), np.flatnonzero(top)
     size = np.bincount(part[is_soma], np.abs(nodes.diam[is_soma]) ** 2 + 1e-9)[tops]
     main = tops[np.lexsort((-size, -np.bincount(root)[root[tops]]))[0]]
     # Further parts count if they are roots beside the first, as the outlines of a stack are.
-    near = _gap(nodes, is_soma & (part == main), tops) <= STEM_REACH
-    parts = tops[(tops == main) | (near & (nodes.parent[tops] < 0) & (root[tops] != root[main]))]
-    false = is_soma & ~np.isin(part, parts)
-    if false.any():
+    gap, apart = _gap(nodes, is_soma & (part == main), tops), root[tops] != root[main]
+    width = _widths(nodes, np.flatnonzero(is_soma), part)
+    beside = np.linalg.norm(nodes.xyz[tops] - nodes.xyz[main], axis=1) > width[main]
+    other = apart & (width[tops] >= _SMALLEST_SOMA) & (gap > BRANCH_REACH)
+    other &= np.isin(root[tops], root[~is_soma])
+    other &= (gap > STEM_REACH) | (beside & (width[tops] >= width[main] / 2))
+    near = apart & ~other & (gap <= STEM_REACH) & (nodes.parent[tops] < 0)
+    false = is_soma & ~np.isin(part, tops[(tops == main) | near])
+    if (stray := false & ~np.isin(part, tops[other])).any():
         warn(
-            f"{source}: {counted(int(false.sum()), 'point')} of type 1 (soma), such as "
-            f"{nodes.id[false][0]}, lay apart from the soma and did not count towards it."
+            f"{source}: {counted(int(stray.sum()), 'point')} of type 1 (soma), such as "
+            f"{nodes.id[stray][0]}, lay apart from the soma and did not count towards it."
         )
-    parent = nodes.parent.copy()
+    parent, wired = nodes.parent.copy(), nodes.wired
     if parent[main] >= 0:
         notes.append("The soma was not the root; the tree was rooted at it.")
         reroot(parent, int(main))
-    return replace(nodes, parent=parent, kind=np.where(false, 0, nodes.kind))
+        # A link without membrane is now noted at its other end.
+        wired = np.where(parent != nodes.parent, wired[parent] & (parent >= 0), wired)
+    kind = np.where(false, 0, nodes.kind)
+    return replace(nodes, parent=parent, wired=wired, kind=kind), tops[other]
+
+
+def _widths(nodes: Nodes, points: Ints, part: Ints) -> Floats:
+    """At each part's first point, the greatest diameter of the part or distance within it."""
+    across = np.linalg.norm(nodes.xyz[points] - nodes.xyz[part[points]], axis=1)
+    width = np.zeros(len(nodes))
+    np.maximum.at(width, part[points], np.maximum(across, nodes.diam[points]))
+    return width
+
+
+def _without_other_cells(nodes: Nodes, somata: Ints, source: object) -> Nodes:
+    """Leave out the trees that hold these somata, or start nearer to one than to the cell's own."""
+    root, is_soma = roots_of(nodes), nodes.kind == SOMA
+    somata = somata[~is_soma[root[somata]]]
+    if not len(somata):
+        return nodes
+    loose = np.flatnonzero((nodes.parent < 0) & ~is_soma)
+    places = [nodes.xyz[is_soma], *nodes.xyz[somata, None]]
+    nearest, distance = _nearest_soma(nodes.xyz[loose], places)
+    theirs = (nearest > 0) & (distance <= STEM_REACH + nodes.diam[somata].max() / 2)
+    gone = np.isin(root, np.append(root[somata], loose[theirs]))
+    warn(
+        f"{source} holds {len(np.unique(root[somata])) + 1:,} cells, and the one of most points "
+        f"alone was loaded: left out {nodes.link_length[gone].sum():,.1f} µm of neurite, around "
+        f"the soma at point {nodes.id[somata[0]]}. Give each cell its own file."
+    )
+    return nodes.take(np.flatnonzero(~gone))
 
 
 def _gap(nodes: Nodes, soma: Bools, points: Ints) -> Floats:
@@ -106,46 +200,6 @@ def _gap(nodes: Nodes, soma: Bools, points: Ints) -> Floats:
     centre = nodes.xyz[soma].mean(axis=0)
     radius = (np.linalg.norm(nodes.xyz[soma] - centre, axis=1) + nodes.diam[soma] / 2).max()
     return np.asarray(np.linalg.norm(nodes.xyz[points] - centre, axis=1) - radius)
-
-
-def _join_branches(nodes: Nodes, source: object) -> Nodes:
-    """Hang each tree that starts on another's neurite from the nearest point of that."""
-    from scipy.spatial import KDTree
-
-    loose = np.flatnonzero((nodes.parent < 0) & (nodes.kind != SOMA))
-    if (nodes.kind == SOMA).any():
-        # Stems that start together at the soma are not branches of one another.
-        loose = loose[_gap(nodes, nodes.kind == SOMA, loose) > BRANCH_REACH]
-    targets = np.flatnonzero(nodes.kind != SOMA)
-    if not len(loose):
-        return nodes
-    distances, found = KDTree(nodes.xyz[targets]).query(
-        nodes.xyz[loose], k=16, distance_upper_bound=BRANCH_REACH
-    )
-    root, parent = roots_of(nodes), nodes.parent.copy()
-    joined_to: dict[int, int] = {}
-    for point, distance, near in zip(loose.tolist(), distances, found, strict=True):
-        for target in targets[near[np.isfinite(distance)]].tolist():
-            tree = _final(joined_to, int(root[target]))
-            if tree != point:
-                parent[point], joined_to[point] = target, tree
-                break
-    if joined_to:
-        warn(
-            f"{source}: joined to other neurite {counted(len(joined_to), 'tree')} that had no "
-            f"parent but began within {BRANCH_REACH:g} µm of one of its points."
-        )
-    return replace(nodes, parent=parent)
-
-
-def _final(joined_to: dict[int, int], tree: int) -> int:
-    """The tree that `tree` has become part of. Shortens the way there for the next search."""
-    way = []
-    while tree in joined_to:
-        way.append(tree)
-        tree = joined_to[tree]
-    joined_to.update(dict.fromkeys(way, tree))
-    return tree
 
 
 def _join_stems(nodes: Nodes, source: object) -> Nodes:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from neurosculpt._errors import InputError
 from neurosculpt._types import Bools, Floats, Ints
@@ -57,8 +58,8 @@ class Nodes:
         length = np.linalg.norm(self.xyz - self.xyz[self.above], axis=1)
         return np.where(self.starts | (self.kind == SOMA), 0.0, length)
 
-    def scaled(self, factor: float) -> Nodes:
-        return replace(self, xyz=self.xyz * factor, diam=self.diam * factor)
+    def scaled(self, xyz: Floats, diam: float) -> Nodes:
+        return replace(self, xyz=self.xyz * xyz, diam=self.diam * diam)
 
     def take(self, rows: Ints) -> Nodes:
         """These points, in this order. One whose parent is not among them becomes a root."""
@@ -66,6 +67,38 @@ class Nodes:
         index[rows] = np.arange(len(rows))
         taken = Nodes(*(getattr(self, field.name)[rows] for field in fields(self)))
         return replace(taken, parent=index[taken.parent])
+
+
+def nodes_of(rows: ArrayLike, kind: ArrayLike, parent: ArrayLike, wired: ArrayLike) -> Nodes:
+    """Points from rows of x, y, z and diameter, numbered from 1."""
+    rows = np.array(rows, dtype=np.float64).reshape(-1, 4)
+    return Nodes(
+        id=np.arange(len(rows)) + 1,
+        kind=np.array(kind, dtype=np.int64),
+        xyz=rows[:, :3],
+        diam=rows[:, 3],
+        parent=np.array(parent, dtype=np.int64),
+        wired=np.broadcast_to(np.array(wired, dtype=bool), len(rows)).copy(),
+        stem=np.zeros(len(rows), dtype=bool),
+    )
+
+
+def with_points_on_links(nodes: Nodes, ends: Ints, along: Floats) -> tuple[Nodes, Ints]:
+    """Add points a share `along` the links that lead to the points `ends`; gives their indices."""
+    if not len(ends):
+        return nodes, ends
+    places, place = np.unique(np.column_stack([ends, along.round(9)]), axis=0, return_inverse=True)
+    end, part = places[:, 0].astype(np.int64), places[:, 1]
+    start, added = nodes.parent[end], len(nodes) + np.arange(len(end))
+    rows = np.append(np.arange(len(nodes)), end)
+    more = Nodes(*(getattr(nodes, field.name)[rows] for field in fields(nodes)))
+    more.xyz[added] += (1 - part[:, None]) * (nodes.xyz[start] - nodes.xyz[end])
+    more.diam[added] += (1 - part) * (nodes.diam[start] - nodes.diam[end])
+    follows = np.append(False, end[1:] == end[:-1])
+    more.parent[added] = np.where(follows, added - 1, start)
+    last = ~np.append(follows[1:], False)
+    more.parent[end[last]] = added[last]
+    return more, added[place.ravel()]
 
 
 def check_size(points: int, source: object) -> None:
@@ -93,6 +126,13 @@ def nearest_marked(above: Ints, marked: Bools) -> Ints:
 def roots_of(nodes: Nodes) -> Ints:
     """The root of each point's tree."""
     return nearest_marked(nodes.above, nodes.parent < 0)
+
+
+def point_in_loop(nodes: Nodes) -> int | None:
+    """A point that is its own ancestor, if there is one."""
+    reached = roots_of(nodes)
+    looped = reached[nodes.parent[reached] >= 0]
+    return int(looped.min()) if len(looped) else None
 
 
 def reroot(parent: Ints, point: int, onto: int = -1) -> None:

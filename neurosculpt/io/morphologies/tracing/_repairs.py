@@ -1,4 +1,4 @@
-"""Types and diameters that a simulation can use. Parents come before their children here."""
+"""Stems and diameters that a simulation can use. Parents come before their children here."""
 
 from __future__ import annotations
 
@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from neurosculpt._errors import counted, warn
-from neurosculpt.io.morphologies.tracing._nodes import BASAL, REGIONS, SOMA, Nodes, nearest_marked
+from neurosculpt.io.morphologies.tracing._nodes import SOMA, Nodes, nearest_marked
 
-_FORK, _TIP = 5, 6
 _UNKNOWN_DIAM = 1.0
 
 
@@ -21,35 +20,6 @@ def without_stubs(nodes: Nodes, source: object) -> Nodes:
         return nodes
     warn(f"{source}: left out {counted(int(stub.sum()), 'stem')} of one point and so no length.")
     return nodes.take(np.flatnonzero(~stub))
-
-
-def with_known_types(nodes: Nodes, source: object, notes: list[str]) -> Nodes:
-    """Give other types than 1 to 4 their parent's, and call them basal where that is the soma."""
-    known, children = np.isin(nodes.kind, list(REGIONS)), nodes.children
-    marker = ((nodes.kind == _FORK) & (children > 1)) | ((nodes.kind == _TIP) & (children == 0))
-    inherited = nodes.kind[nearest_marked(nodes.above, known)]
-    undefined = ~known & ((inherited == SOMA) | ~np.isin(inherited, list(REGIONS)))
-    kind = np.where(undefined, BASAL, inherited)
-    # A neurite's first point has no link, so its type must not make a region of no length.
-    first = nodes.starts & (children > 0)
-    below = np.flatnonzero(first[nodes.above] & (nodes.parent >= 0) & ~nodes.stem)
-    first[nodes.parent[below][kind[below] == kind[nodes.parent[below]]]] = False
-    below = below[first[nodes.parent[below]] & ~nodes.wired[below]][::-1]
-    kind[nodes.parent[below]] = kind[below]
-
-    if marker.any():
-        notes.append(
-            f"Forks of type 5 and tips of type 6 ({marker.sum():,}) took their neurite's type."
-        )
-    for points, outcome in (
-        (undefined & (kind == BASAL), "counted as basal dendrite; use apical= if some is apical"),
-        (~known & ~undefined, "took the type of the neurite they lie in"),
-    ):
-        points = points & ~marker
-        if points.any():
-            types = ", ".join(map(str, np.unique(nodes.kind[points])[:8]))
-            warn(f"{source}: {counted(int(points.sum()), 'point')} of type {types} {outcome}.")
-    return replace(nodes, kind=kind)
 
 
 def with_diameters(nodes: Nodes, source: object) -> Nodes:

@@ -4,19 +4,32 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import Bools, Floats, Ints
-from neurosculpt.arbor import DENDRITIC, Arbor, cone_area, make_arbor, require_3d, true_attachment
+from neurosculpt.arbor import (
+    DENDRITIC,
+    Arbor,
+    cone_area,
+    make_arbor,
+    nearest,
+    require_3d,
+    true_attachment,
+)
+from neurosculpt.io.morphologies.tracing._axon_layout import with_axon_laid_out
 from neurosculpt.io.morphologies.tracing._nodes import (
     AXON,
+    BASAL,
     KINDS,
     REGIONS,
     SOMA,
     Nodes,
     nearest_marked,
+    nodes_of,
+    parents_first,
 )
 from neurosculpt.io.morphologies.tracing._soma import Soma
 
@@ -107,19 +120,19 @@ def as_saved(arbor: Arbor) -> Arbor:
 def to_nodes(arbor: Arbor, *, quiet: bool = False) -> Nodes:
     """Points from which `to_arbor` gives the same neurites, with the soma as one point."""
     require_3d(arbor, "Saving a morphology")
-    unplaced = np.isnan(arbor.xyz[arbor.offsets[:-1], 0]) & (arbor.region == "axon")
-    soma = soma_of_arbor(arbor)
-    if soma is None and unplaced[0]:
-        raise InputError(f"Saving a morphology needs 3-D points in {arbor.names[0]}; add them.")
-    if unplaced.any() and not quiet:
-        warn(f"Left out {counted(int(unplaced.sum()), 'axon section')} without 3-D points.")
-    sections = np.flatnonzero((arbor.region != "soma") & ~unplaced).tolist()
+    builder = _Builder(soma_of_arbor(arbor))
+    arbor, laid_out = with_axon_laid_out(arbor)
+    if laid_out.any() and not quiet:
+        warn(
+            f"Saved as straight lines {counted(int(laid_out.sum()), 'axon section')} without 3-D "
+            "points. Lengths and diameters are the model's, but directions are made up."
+        )
+    sections = np.flatnonzero(arbor.region != "soma").tolist()
     hangs = {section: true_attachment(arbor, section) for section in sections}
     forks = defaultdict(set)
     for above, attach in hangs.values():
         forks[above].add(attach)
 
-    builder = _Builder(soma)
     point_at: dict[tuple[int, float], int] = {}
     for section in sections:
         rows, fork_rows = _with_forks(arbor, section, sorted(forks[section]))
@@ -128,6 +141,10 @@ def to_nodes(arbor: Arbor, *, quiet: bool = False) -> Nodes:
         if on is not None and is_stem and arbor.region[section] in DENDRITIC:
             on = on if builder.kind[on] == AXON else None
         points = builder.add(rows, KINDS[str(arbor.region[section])], on)
+        if laid_out[section]:
+            # A step between two cylinders would be a ring of membrane, which the model lacks.
+            steps = np.diff(rows, axis=0)
+            builder.wired += points[1:][~steps[:, :3].any(axis=1) & (steps[:, 3] != 0)].tolist()
         point_at.update({(section, at): int(points[row]) for at, row in fork_rows.items()})
     return builder.nodes()
 
@@ -175,13 +192,14 @@ class _Builder:
         return np.array([on] * shared + list(range(first, first + len(new))), dtype=np.int64)
 
     def nodes(self) -> Nodes:
-        rows, index = np.array(self.rows, dtype=np.float64), np.arange(len(self.rows))
-        return Nodes(
-            id=index + 1,
-            kind=np.array(self.kind, dtype=np.int64),
-            xyz=rows[:, :3],
-            diam=rows[:, 3],
-            parent=np.array(self.parent, dtype=np.int64),
-            wired=np.isin(index, self.wired + self.stems),
-            stem=np.isin(index, self.stems),
-        )
+        index = np.arange(len(self.rows))
+        nodes = nodes_of(self.rows, self.kind, self.parent, np.isin(index, self.wired + self.stems))
+        return replace(nodes, stem=np.isin(index, self.stems))
+
+
+def nearest_on_trees(nodes: Nodes, xyz: Floats) -> Floats:
+    """The distance of places from the links of any number of trees."""
+    trees = parents_first(replace(nodes, kind=np.full(len(nodes), BASAL)))
+    further = (trees.parent < 0) & (np.arange(len(trees)) > 0)
+    trees = replace(trees, parent=np.where(further, 0, trees.parent), stem=further)
+    return nearest(to_arbor(replace(trees, wired=trees.wired | further), None, ""), xyz)[1]

@@ -11,6 +11,7 @@ from neurosculpt._errors import counted, warn
 from neurosculpt._types import Floats
 from neurosculpt.arbor import cone_area
 from neurosculpt.io.morphologies.tracing._nodes import SOMA, Nodes, roots_of
+from neurosculpt.io.morphologies.tracing._outlines import separate_outlines
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,41 +78,33 @@ def _is_ring(soma: Nodes, length: Floats) -> bool:
     return bool(len(soma) > 4 and soma.children.max() == 1 and closes and soma.diam.max() < radius)
 
 
-def soma_of_contours(contours: Sequence[Floats], stems: Floats, source: object) -> Soma | None:
-    """The soma of an ASC or H5 file, from rows of x, y, z and diameter and where `stems` start."""
-    if not contours:
+def soma_of_cones(nodes: Nodes) -> Soma | None:
+    """The soma of a model whose every somatic link is a cone, or else a sphere."""
+    soma = nodes.take(np.flatnonzero(nodes.kind == SOMA))
+    if not len(soma):
         return None
-    own = _own_contours(contours, stems)
-    if len(own) < len(contours):
-        warn(
-            f"{source}: left out {counted(len(contours) - len(own), 'soma outline')} apart from "
-            "the one nearest to the trees. If the file has several cells, give each its own file."
-        )
-    rows = np.concatenate(own)
+    diam = np.maximum(soma.diam, 0)
+    length = np.linalg.norm(soma.xyz - soma.xyz[soma.above], axis=1) * ~soma.wired
+    if not length.any():
+        return Soma(soma.xyz.mean(axis=0), np.pi * diam.max() ** 2, "a sphere")
+    area = cone_area(length, diam, diam[soma.above])[length > 0]
+    return Soma(soma.xyz.mean(axis=0), float(area.sum()), counted(len(area), "cone"))
+
+
+def soma_of_contours(contours: Sequence[Floats]) -> Soma:
+    """The soma of an ASC, XML or H5 file, from rows of x, y, z and diameter."""
+    rows = np.concatenate(contours)
     xyz, diam = rows[:, :3], np.maximum(rows[:, 3], 0)
     _, spread, axes = np.linalg.svd(xyz - xyz.mean(axis=0), full_matrices=False)
     if not spread.any():
         return Soma(xyz[0], np.pi * diam.max() ** 2, "one point")
     if spread[1] > 0.01 * spread[0]:
-        return soma_of_outlines([contour[:, :3] for contour in own])
+        return soma_of_outlines([contour[:, :3] for contour in contours])
     # Points on a line outline nothing; they are SWC's cones, converted.
     along = xyz @ axes[0]
     diam = diam[along.argsort()]
     area = float(cone_area(np.diff(np.sort(along)), diam[:-1], diam[1:]).sum())
     return Soma(xyz.mean(axis=0), area, f"{len(rows):,} points joined by cones")
-
-
-def _own_contours(contours: Sequence[Floats], stems: Floats) -> list[Floats]:
-    """The contour nearest to the stems, and those stacked on it as seen along z."""
-    low = np.array([contour[:, :2].min(axis=0) for contour in contours])
-    high = np.array([contour[:, :2].max(axis=0) for contour in contours])
-    middle = np.median(stems[:, :2], axis=0) if len(stems) else low[0]
-    own = np.arange(len(low)) == np.linalg.norm((low + high) / 2 - middle, axis=1).argmin()
-    while True:
-        stacked = ((low <= high[own].max(axis=0)) & (high >= low[own].min(axis=0))).all(axis=1)
-        if (stacked == own).all():
-            return [contour for contour, kept in zip(contours, own, strict=True) if kept]
-        own = stacked
 
 
 def outline_of(soma: Soma) -> Floats:
@@ -125,6 +118,7 @@ def outline_of(soma: Soma) -> Floats:
 def soma_of_outlines(outlines: Sequence[Floats]) -> Soma:
     """The soma inside one outline, or inside a stack of outlines at different depths."""
     points = np.concatenate(outlines)
+    outlines = [each for outline in outlines for each in separate_outlines(outline)]
     centre = points.mean(axis=0)
     closed = [outline for outline in outlines if len(outline) > 2 and np.ptp(outline, axis=0).any()]
     area, traced_as = 0.0, f"an outline of {counted(len(points), 'point')}"
