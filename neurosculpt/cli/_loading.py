@@ -53,7 +53,8 @@ class Loading:
     radius_scale: Annotated[
         float | None, typer.Option(help="µm per unit of the radii; default: that of x and y.")
     ] = None
-    types: Annotated[
+    # `clusters k` has a --types of its own, for types of spines.
+    point_types: Annotated[
         str | None,
         typer.Option(metavar="CODE=NAME", help="The file's type codes, as in 1=basal,3=soma."),
     ] = None
@@ -84,11 +85,12 @@ class Loading:
             )
         from neurosculpt.io import checked_types
 
+        types = checked_types(self.point_types)
         return {
             "apical": self.apical,
             "scale": _scales("--scale", self.scale),
             "radius_scale": self.radius_scale,
-            "types": {str(code): name for code, name in checked_types(self.types).items()} or None,
+            "types": {str(code): name for code, name in types.items()} or None,
             "columns": self.headers,
             "spine_scale": _scales("--spine-scale", self.spine_scale),
             "max_spine_distance": self.max_spine_distance,

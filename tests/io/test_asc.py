@@ -92,7 +92,7 @@ def test_broken_files_are_refused_with_the_cause(tmp_path, words):
 
 def test_a_tree_of_any_depth(tmp_path):
     forks = 3000
-    comb = "".join(f"({i} 0 0 1) ( ({i} 2 0 1) |" for i in range(forks))
+    comb = "".join(f"({i} 0 0 1) ( ({i} 2 0 {1 + i % 5}) |" for i in range(forks))
     text = f"{SOMA}((Dendrite) (-1 0 0 1) {comb} ({forks} 0 0 1) {')' * forks})"
     arbor, said = read(tmp_path, text, "cell.asc")
     assert (totals(arbor), said) == ((0, 3 * forks + 1, forks), "")

@@ -125,7 +125,7 @@ BROKEN = {
     "two columns that could be size_um": "Size,SIZE\n1,2\n",
     "no column size_um.*headers are: name, girth": "name,girth\na,1\n",
     "empty but for its headers": "name,size\n",
-    "old Excel": b"\xd0\xcf\x11\xe0\xa1\xb1",
+    "not a readable .xls": b"\xd0\xcf\x11\xe0\xa1\xb1",
     "not a readable .xlsx": b"PK\x03\x04broken",
 }
 

@@ -26,8 +26,9 @@ _SLENDEREST_SOMA = 8
 def main() -> None:
     """Run the file named by the first argument, and write to the second."""
     path, report = map(Path, sys.argv[1:3])
-    os.chdir(path.parent)
+    os.chdir(report.parent)
     h.load_file("stdrun.hoc")
+    os.chdir(path.parent)
     if not _run(path, report.with_name("cell.hoc")):
         sys.exit(1)
     with warnings.catch_warnings(record=True) as caught:
@@ -42,7 +43,7 @@ def main() -> None:
 
 def _run(path: Path, copy: Path) -> bool:
     """HOC takes only ASCII, and reads $(...), quotation marks and backslashes in a name as code."""
-    if re.fullmatch(r"[\w .,+()-]+", path.name, re.ASCII):
+    if re.fullmatch(r"[\w .,+()-]+", path.name, re.ASCII) and "$(" not in str(path):
         return bool(h.load_file(1, path.name))
     shutil.copyfile(path, copy)
     # Unlike load_file, xopen stays in this folder, where the file's own includes are.

@@ -53,7 +53,7 @@ def assemble(tracing: Tracing, given: Conventions, path: Path) -> Morphology:
         soma = soma_of_cones(tree) if tracing.soma_is_cones else soma_of_points(tree, path)
     else:
         outlines = [rows * [*scale, across] for rows in tracing.outlines]
-        tree, soma, spines = _around_outlines(nodes, outlines, spines, path)
+        tree, soma, spines = _around_outlines(nodes, outlines, spines, path, tracing.has_pieces)
     tree, twigs = without_spines(without_ignored(parents_first(tree), path, notes), path)
     arbor = _repaired(tree, soma, path, notes)
     tables = [table for table in (spines, twigs) if table is not None and len(table)]
@@ -71,14 +71,14 @@ def scaled_spines(spines: pd.DataFrame, scale: Floats, across: float) -> pd.Data
 
 
 def _around_outlines(
-    nodes: Nodes, outlines: list[Floats], spines: pd.DataFrame | None, path: Path
+    nodes: Nodes, outlines: list[Floats], spines: pd.DataFrame | None, path: Path, has_pieces: bool
 ) -> tuple[Nodes, Soma | None, pd.DataFrame | None]:
     """One cell's trees as the stems of its soma, and the spines that are not another cell's."""
     if (nodes.kind == SOMA).any():
         raise InputError(f"{path} has its soma as an outline, so types= cannot name one; omit it.")
     if not outlines and not len(nodes):
         raise InputError(f"{path} is empty of points; export it again.")
-    own, soma, others = first_cell(nodes, outlines, path)
+    own, soma, others = first_cell(nodes, outlines, path, has_pieces=has_pieces)
     if spines is not None and len(others):
         base, head = (spines.reindex(columns=names).to_numpy(float) for names in (ATTACH, OWN))
         xyz = np.nan_to_num(np.where(np.isfinite(base), base, head), posinf=0, neginf=0)

@@ -17,6 +17,7 @@ from neurosculpt.io.morphologies.formats._neurolucida import Marks, marks_spines
 from neurosculpt.io.morphologies.tracing import Tracing, check_size
 
 TREE_TAGS = {"axon": "Axon", "basal": "Dendrite", "apical": "Apical"}
+OWN_FIRST_LINE = ";\tV3 text file written by neurosculpt."
 _SOMA_NAME = re.compile(r"(cellbody|soma)\d*")
 # MorphIO calls itself for each fork, so it is given deeper trees in pieces.
 _DEEPEST = 200
@@ -54,7 +55,8 @@ def read_asc(text: str, path: Path) -> Tracing:
     parts = _take_apart(text, path)
     nodes = read_asc_trees(parts.text, parts.continues, path)
     notes = [f"Neurolucida ASC with {counted(parts.continues.count(False), 'tree')}."]
-    return Tracing(nodes, notes, parts.outlines, spines=parts.marks.finish(path, notes))
+    spines, is_ours = parts.marks.finish(path, notes), text.startswith(OWN_FIRST_LINE)
+    return Tracing(nodes, notes, parts.outlines, has_pieces=not is_ours, spines=spines)
 
 
 def _take_apart(text: str, path: Path) -> _Parts:

@@ -11,12 +11,12 @@ import numpy as np
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import Floats
 from neurosculpt.arbor import Arbor
-from neurosculpt.io.morphologies.formats._asc import TREE_TAGS, point_text
+from neurosculpt.io.morphologies.formats._asc import OWN_FIRST_LINE, TREE_TAGS, point_text
 
 
 def asc_text(arbor: Arbor, outline: Floats | None, path: Path) -> str:
     """An arbor whose sections hang from their parents' ends, with its soma as `outline`."""
-    lines = [";\tV3 text file written by neurosculpt."]
+    lines = [OWN_FIRST_LINE]
     if outline is not None:
         points = [point_text([*point, 0.1]) for point in outline.tolist()]
         lines += ['("CellBody"', "(CellBody)", *points, ")"]
@@ -54,7 +54,7 @@ def _children_in_trees(arbor: Arbor, path: Path) -> dict[int, list[int]]:
     if moved:
         warn(
             f"{path}: an ASC tree has one type, so {counted(moved, 'neurite')} that joined axon "
-            "and dendrite will be a tree of its own. SWC and H5 keep such a link."
+            "and dendrite will hang from the soma. SWC and H5 keep such a link."
         )
     if sum(gaps) > 0.01:
         warn(

@@ -19,6 +19,8 @@ from neurosculpt._types import Floats
 from neurosculpt.arbor import Arbor
 from neurosculpt.io.morphologies.tracing import KINDS, SOMA, Nodes, Tracing, check_size
 
+# More bytes than the soma and the headers take.
+_H5_OVERHEAD = 16_000
 _FAILURES = (morphio.MorphioError, RuntimeError, ValueError, IndexError, MemoryError)
 
 
@@ -66,6 +68,11 @@ def read_h5(data: bytes, path: Path) -> Tracing:
 
 def write_h5(arbor: Arbor, outline: Floats | None, path: Path) -> None:
     """Write an arbor whose sections hang from their parents' ends, with its soma as `outline`."""
+    # After a failed write HDF5 crashes the process as it ends, so the room is tried out first.
+    with path.open("wb") as file:
+        file.write(os.urandom(16 * len(arbor.diam) + 12 * len(arbor.names) + _H5_OVERHEAD))
+        file.flush()
+        os.fsync(file.fileno())
     try:
         with _silenced():
             cell = _to_morphio(arbor, outline)

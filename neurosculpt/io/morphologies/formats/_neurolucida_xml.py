@@ -43,7 +43,7 @@ def read_neurolucida_xml(root: Element) -> Tracing:
     rows, kinds, parents = zip(*points, strict=True)
     notes = [f"Neurolucida XML with {counted(parents.count(-1), 'tree')}."]
     nodes = nodes_of(rows, kinds, parents, wired=np.array(parents) < 0)
-    return Tracing(nodes, notes, outlines, spines=marks.finish(root.path, notes))
+    return Tracing(nodes, notes, outlines, has_pieces=True, spines=marks.finish(root.path, notes))
 
 
 def _add_tree(points: list[tuple[_Row, int, int]], marks: Marks, tree: Element, kind: int) -> None:

@@ -21,7 +21,9 @@ class Tracing:
     # Rows of x, y, z and diameter, in formats whose soma stands apart from the trees. In the others
     # this is None, and the soma is among the points.
     outlines: list[Floats] | None = None
-    # Whether those points are the ends of cones and no more, whatever Import3d would make of them.
+    # Whether, in those formats, a tree may be a branch of another that was traced apart from it.
+    has_pieces: bool = False
+    # Whether the soma's points are the ends of cones, whatever Import3d would make of them.
     soma_is_cones: bool = False
     # Under the column names of `cell.spines`.
     spines: pd.DataFrame | None = None

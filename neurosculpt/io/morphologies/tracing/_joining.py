@@ -57,7 +57,7 @@ def one_tree(nodes: Nodes, source: object, notes: list[str]) -> Nodes:
 
 
 def first_cell(
-    nodes: Nodes, outlines: Sequence[Floats], source: object
+    nodes: Nodes, outlines: Sequence[Floats], source: object, *, has_pieces: bool
 ) -> tuple[Nodes, Soma | None, Nodes]:
     """Of trees and soma outlines that stand apart: the first cell's trees, its soma, and the rest.
 
@@ -68,7 +68,7 @@ def first_cell(
     at_soma, roots = np.ones(len(nodes), dtype=bool), np.flatnonzero(nodes.parent < 0)
     if somata:
         at_soma[roots] = _nearest_soma(nodes.xyz[roots], points)[1] <= STEM_REACH
-    nodes = join_pieces(nodes, at_soma, source)
+    nodes = join_pieces(nodes, at_soma, source) if has_pieces else nodes
     nothing, roots = nodes.take(np.arange(0)), np.flatnonzero(nodes.parent < 0)
     if len(somata) < 2 or not len(roots):
         return nodes, soma_of_contours(somata[0]) if somata else None, nothing

@@ -117,7 +117,7 @@ def with_known_types(nodes: Nodes, source: object, notes: list[str]) -> Nodes:
             types = ", ".join(map(str, np.unique(nodes.kind[points])[:8]))
             warn(
                 f"{source}: {counted(int(points.sum()), 'point')} of type {types} {outcome}. "
-                "Say what a type stands for with types= (--types)."
+                "Say what a type stands for with types= (--point-types)."
             )
     return replace(nodes, kind=kind)
 
