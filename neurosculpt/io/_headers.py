@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
 from neurosculpt._errors import InputError
 
@@ -34,7 +35,12 @@ _LONGEST_HEADER = 200
 
 def key(header: object) -> str:
     """A name without its letter case, spaces and punctuation."""
-    return re.sub(r"[^\w%]|_", "", _plain(header))
+    return _key(str(header)[:_LONGEST_HEADER])
+
+
+@lru_cache(maxsize=4096)
+def _key(text: str) -> str:
+    return re.sub(r"[^\w%]|_", "", _plain(text))
 
 
 def split_unit(header: object) -> tuple[str, str | None]:

@@ -6,6 +6,9 @@ import pytest
 from neuron import h
 
 import neurosculpt as ns
+from neurosculpt import _shipped_files
+from neurosculpt.cell.building._passive import estimated_segments
+from neurosculpt.cell.live._forms import Passive
 from tests.cell.models import describe
 from tests.support import command, random_cell
 
@@ -137,3 +140,46 @@ def test_the_measure_command_refuses_in_one_line(swc, arguments, words):
     status, out, err = command("measure", *(swc if each == "CELL" else each for each in arguments))
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert words in err
+
+
+def test_imaris_hoc_has_no_soma_and_its_name_is_only_a_name(tmp_path):
+    write(tmp_path / "sections.hoc", "create filament_7[3]\n")
+    text = """
+        xopen("sections.hoc")
+        filament_7[0] { pt3dadd(0, 0, 0, 1, 0)  pt3dadd(30, 0, 0, 0.5, 0) }
+        filament_7[1] { pt3dadd(0, 0, 0, 3, 0)  pt3dadd(0, 0, 4, 2, 0) }
+        filament_7[2] { pt3dadd(0, 0, 4, 2, 0)  pt3dadd(0, 20, 4, 1, 0) }
+        connect filament_7[1](0.0), filament_7[0](0.0)
+        connect filament_7[2](0.0), filament_7[1](1.0)
+    """
+    with pytest.warns(ns.InputWarning) as said:
+        cell = ns.load(
+            write(tmp_path / "célula $(HOME).hoc", text), scale=(1, 1, 2), radius_scale=2
+        )
+    row = ns.morphometry(cell).iloc[0]
+    assert (row.length_um, row.stems, cell.soma, cell.arbor.diam.max()) == (58, 2, [], 6)
+    assert "has no soma" in str(said[0].message)
+
+
+def test_hoc_finds_the_interface_in_a_folder_with_spaces(tmp_path, monkeypatch):
+    (folder := tmp_path / "My Project").mkdir()
+    write(folder / "found_in_spaces.hoc", "found_in_spaces = 19\n")
+    monkeypatch.setattr(_shipped_files, "shipped", lambda _: folder)
+    monkeypatch.setenv("HOC_LIBRARY_PATH", str(tmp_path))
+    _shipped_files.offer_to_hoc()
+    assert h.load_file("found_in_spaces.hoc") and h.found_in_spaces == 19
+
+
+def test_too_many_segments_are_refused_before_any_is_made(tmp_path):
+    rows = [f"{i} 3 5 {i} 0 0.25 1\n{i + 1} 3 90000 {i} 0 0.2 {i}" for i in range(2, 400, 2)]
+    before = set(h.allsec())
+    with pytest.raises(ns.InputError, match="over the limit of 2,000,000") as refusal:
+        ns.load(write(tmp_path / "long.swc", "\n".join(["1 1 0 0 0 5 -1", *rows, ""])))
+    assert set(h.allsec()) <= before and "scale=" in str(refusal.value)
+
+
+def test_the_limit_counts_the_segments_that_a_cell_gets(swc):
+    cell = ns.load(swc, ra=90_000, cm=2)
+    made = sum(section.nseg for section in cell.all)
+    assert made > 1000
+    assert abs(estimated_segments(cell.arbor, Passive(ra=90_000, cm=2)) - made) <= len(cell.all)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -159,3 +161,25 @@ def test_a_cell_without_spines_saves_a_table_that_loads(tmp_path):
     cell = ns.load(write(tmp_path, swc()))
     cell.save(tmp_path / "out.swc", spines=tmp_path / "spines.csv")
     assert ns.load(tmp_path / "out.swc", tmp_path / "spines.csv").spines.empty
+
+
+@pytest.mark.parametrize("suffix", [".swc", ".asc", ".h5"])
+def test_a_soma_and_an_axon_that_have_only_lengths_and_diameters(tmp_path, monkeypatch, suffix):
+    def cylinders(length, *diams):
+        along = np.repeat(np.linspace(0, length, len(diams) + 1), 2)[1:-1]
+        return np.column_stack([along, along * np.nan, along * np.nan, np.repeat(diams, 2)])
+
+    dendrite = np.array([[3.0, 9, 1, 2], [3, 49, 1, 1]])
+    axon = [cylinders(10, 4, 3, 1), *(cylinders(1 + 99 * (i % 2), 1 + i % 2, 1) for i in range(11))]
+    parent, region = [-1, 0, 0, *range(2, 13)], ["soma", "basal"] + ["axon"] * 12
+    points = [cylinders(20, 10, 10), dendrite, *axon]
+    arbor = make_arbor(list("abcdefghijklmn"), parent, [0, 0.5, 0.5] + [1] * 11, region, points)
+    with monkeypatch.context() as patch:
+        patch.setattr(type(arbor), "centre", np.array([3.0, 2, 1]))
+        assert "12 axon sections" in told(write_morphology, arbor, tmp_path / f"a{suffix}")[1]
+    again = read_morphology(tmp_path / f"a{suffix}").arbor
+    assert soma_area(again) == pytest.approx(200 * np.pi, rel=1e-5)
+    assert again.centre == pytest.approx([3, 2, 1], abs=1e-5) and totals(again) == (0, 40, 0)
+    edges = replace(again, region=np.where(again.region == "axon", "basal", "soma")).edges
+    assert edges.length.sum() == pytest.approx(516)
+    assert edges.area.sum() == pytest.approx(np.pi * (80 / 3 + 6 + 5 * 150), rel=1e-5)

@@ -128,7 +128,7 @@ def _heads(top: list[Row], row: Row, vocabulary: Vocabulary) -> bool:
     return (
         len(below) == len(row[1])
         and sum(map(bool, row[1])) >= sum(map(bool, below)) - 1
-        and vocabulary.count(below[:MAX_COLUMNS]) < 2
+        and (vocabulary.count(below[:MAX_COLUMNS]) < 2 or any(map(is_number, below[:MAX_COLUMNS])))
     )
 
 

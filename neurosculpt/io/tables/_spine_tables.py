@@ -45,9 +45,10 @@ def read_spine_table(
     source: FilePath | pd.DataFrame, columns: Mapping[str, str] | None = None
 ) -> pd.DataFrame:
     """`read_table` for spines: without other rows, and with three columns to a place."""
-    vocabulary = Vocabulary(_HEADERS, columns)
+    rename = Vocabulary(_HEADERS, columns).rename
+    # Imaris has the names of columns among its values, so its own headers must count too.
+    vocabulary = Vocabulary({**_HEADERS, "variable": ("value", "unit", "filamentid")}, rename)
     cells = read_cells(source, "spine table", vocabulary, combine=_spine_sheets)
-    rename = dict(vocabulary.rename)
     cells = explorer_spines(imaris_spines(_without_summaries(cells)))
     for role in _PLACES:
         cells = _with_axes(cells, role, rename)
