@@ -16,6 +16,7 @@ from neurosculpt._types import FilePath
 
 MAX_BYTES = 1_000_000_000
 MAX_UNPACKED_BYTES = 200_000_000
+_STRETCH = 2_000_000
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -137,6 +138,12 @@ def decode(data: bytes, path: FilePath) -> tuple[str, bool]:
     if not text or text.isspace():
         raise InputError(f"{path} is empty; save or copy it again.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), assumed
+
+
+def has_long_stretch(text: str, mark: str) -> bool:
+    """Whether a text goes on for megabytes without `mark`, such as the end of a line."""
+    starts = range(0, len(text) - _STRETCH, _STRETCH)
+    return any(text.find(mark, start, start + _STRETCH) < 0 for start in starts)
 
 
 def _encoding(data: bytes) -> str:

@@ -10,6 +10,7 @@ from typing import IO, Any, NoReturn
 from xml.parsers import expat
 
 from neurosculpt._errors import InputError
+from neurosculpt.io._text import has_long_stretch
 
 MAX_XML_BYTES = 200_000_000
 MAX_ELEMENTS = 2_000_000
@@ -69,6 +70,11 @@ def parse_xml(text: str, path: Path) -> Element:
     """A document's outermost element."""
     if len(text) > MAX_XML_BYTES:
         raise InputError(f"{path} is over the limit of {MAX_XML_BYTES:,} bytes of XML; split it.")
+    # expat reads an unfinished tag again for each megabyte that it is given.
+    if has_long_stretch(text, "<"):
+        raise InputError(f"{path} has a tag or a text of many megabytes; export it again.")
+    if text.count("/>") > MAX_ELEMENTS and "<fill" not in text:
+        raise _too_many(path)
     builder = _Builder(path, text.count("\n", 0, len(text) - len(text.lstrip())))
     try:
         # Given text and not bytes, expat does not go by the encoding that the file declares.
@@ -79,6 +85,13 @@ def parse_xml(text: str, path: Path) -> Element:
             f"({expat.ErrorString(error.code)}). If the file was cut short, copy it again."
         ) from None
     return builder.open[0].children[0]
+
+
+def _too_many(path: Path) -> InputError:
+    return InputError(
+        f"{path} is over the limit of {MAX_ELEMENTS:,} XML elements; split it, or export the cell "
+        "as SWC."
+    )
 
 
 def refuse_entities(file: IO[bytes], path: Path) -> None:
@@ -131,10 +144,7 @@ class _Builder:
             return
         self.count += 1
         if self.count > MAX_ELEMENTS:
-            raise InputError(
-                f"{self.path} is over the limit of {MAX_ELEMENTS:,} XML elements; split it, or "
-                "export the cell as SWC."
-            )
+            raise _too_many(self.path)
         if not all(each.islower() and ":" not in each for each in attributes):
             attributes = {n.rpartition(":")[2].lower(): value for n, value in attributes.items()}
         line = self.parser.CurrentLineNumber + self.blank_lines

@@ -4,6 +4,7 @@ import pytest
 from neurosculpt import InputError
 from neurosculpt.io.morphologies._morphology import read_morphology
 from neurosculpt.io.morphologies._writing import write_morphology
+from neurosculpt.io.morphologies.formats import _brackets
 from tests.io.samples import ASC, SOMA, TOTALS, TREES, read, soma_area, told, totals, write
 
 MARKER = '(FilledCircle (Color RGB (1, 2, 3)) (Name "a ) ; b") (1 2 3 0.5) (4 5 6))\n'
@@ -88,6 +89,12 @@ BROKEN = {
 def test_broken_files_are_refused_with_the_cause(tmp_path, words):
     with pytest.raises(InputError, match=f"cell.asc.*{words}"):
         read(tmp_path, BROKEN[words], "cell.asc")
+
+
+def test_the_limit_on_words(tmp_path, monkeypatch):
+    monkeypatch.setattr(_brackets, "MAX_WORDS", 5)
+    with pytest.raises(InputError, match="over the limit of 5 words"):
+        read(tmp_path, ASC)
 
 
 def test_a_tree_of_any_depth(tmp_path):

@@ -184,6 +184,11 @@ def test_explorers_reports_of_detected_and_placed_spines_are_one_table(tmp_path)
         placed(tmp_path, text_of(SEGMENTS, "\t"))
 
 
+def test_headers_of_two_words_are_not_split_at_their_blanks(tmp_path):
+    rows = [[cell for at, cell in enumerate(row) if at != 2] for row in DETECTED]
+    assert_on_their_bases(placed(tmp_path, text_of(rows, "\t"))[0])
+
+
 def test_a_last_row_of_means_is_no_spine(tmp_path):
     spines, said = placed(tmp_path, "id,x,y,z\n1,1,15,0\n2,1,35,0\nMean,1,25,0\nSD,0,14,0\n")
     assert len(spines) == 2 and "last 2 rows" in said

@@ -210,6 +210,8 @@ REFUSED = {
     "entity 'other'": '<!DOCTYPE mbf [<!ENTITY other SYSTEM "spines.csv">]><mbf>&other;</mbf>',
     "entity 'c'": '<!DOCTYPE mbf SYSTEM "spines.csv"><mbf>&c;</mbf>',
     "10,000 levels": "<mbf>" + "<branch>" * 10_001,
+    "a tag or a text of many megabytes": '<mbf a="' + "a" * 4_100_000,
+    "a line of many megabytes": "1 " * 1_100_000,
     "line 8: the XML is damaged": MBF[: MBF.index('y="45"')],
     "line 7: <point> has y='2S'": MBF.replace('y="25"', 'y="2S"'),
     "<point> has z='nan'": MBF.replace('z="5"', 'z="nan"'),

@@ -1,5 +1,7 @@
 """Tables of synapses from connectomes, and synapses on the shaft."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -38,6 +40,7 @@ TABLES = {
     "cave as text": CAVE.to_csv(),
     "cave in capitals": CAVE.to_csv(sep=";").upper().encode("utf-16"),
     "cave's lists": CAVE.assign(ctr_pt_position=[str(list(row)) for row in VOXELS]).to_csv(),
+    "cave's ids with points": re.sub(r"(\d{18})", r"\1.0", CAVE.to_csv()),
     "cave split": UNPLACED.assign(**axes("ctr_pt_position_{}")).to_csv(),
     "neuprint's connections": pd.DataFrame(
         {**{f"bodyId_{s}": ids for s, ids in SIDES.items()}, **axes("{}_pre", VOXELS + 9000)}

@@ -114,6 +114,10 @@ def _find_header(
         for score, (i, row) in zip(scores, rows, strict=True)
     ]
     best, (_, headers) = rows[ranks.index(max(ranks))]
+    # Blanks also split headers of two words, and so may find more known ones than there are.
+    sound = [at for at, rank in enumerate(ranks) if rank[:2] == (2, True)]
+    if sound and _SEPARATORS[best] == " ":
+        best, (_, headers) = rows[max(sound, key=lambda at: (rows[at][0] != best, ranks[at]))]
     # A header may be repeated, and the table starts at the first.
     return best, next(row for row in tops[best] if row[1] == headers)
 
@@ -165,13 +169,18 @@ def _collect(path: Path, headers: list[str], body: Iterable[Row], separator: str
         lines.append(line)
         if len(rows) > MAX_ROWS:
             raise _too_long(path)
-    # Neurolucida Explorer ends a report with cells such as "Average: 1.4".
-    while len(rows) > 1 and all(map(_LABELLED_SUMMARY.match, filter(None, rows[-1]))):
+    while len(rows) > 1 and _is_labelled_summary(rows[-1]):
         del rows[-1], lines[-1]
     if len(rows) > 1 and key(rows[-1][0]) in _SUMMARIES:
         warn(f"{path}: left out the last row, {rows[-1][0]!r}, as a summary of the others.")
         del rows[-1], lines[-1]
     return Grid(list(map(unguarded, headers)), rows, lines, separator)
+
+
+def _is_labelled_summary(cells: list[str]) -> bool:
+    """Neurolucida Explorer ends a report with cells such as "Average: 1.4"."""
+    labelled = sum(_LABELLED_SUMMARY.match(cell) is not None for cell in cells)
+    return 2 * labelled > sum(map(bool, cells))
 
 
 def _is_units(cells: list[str]) -> bool:

@@ -50,7 +50,7 @@ def inputs_only(table: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
     is_synapses = _first(table, _SIGNS) is not None or any(
         header.startswith(("ctrpt", "postpt")) for header in headers
     )
-    outputs, says_direction = _outputs_by_words(table)
+    outputs, says_direction = _outputs_by_words(table, is_synapses)
     outputs |= _outputs_by_ids(table)
     if len(table) and outputs.all():
         raise InputError(
@@ -86,7 +86,7 @@ def _words(column: pd.Series) -> pd.Series:
     return texts.map({text: key(text.removesuffix(".0")) for text in set(texts)})
 
 
-def _outputs_by_words(table: pd.DataFrame) -> tuple[Bools, bool]:
+def _outputs_by_words(table: pd.DataFrame, is_synapses: bool) -> tuple[Bools, bool]:
     """The rows that a column calls outputs, and whether any column speaks of that."""
     outputs, said = np.zeros(len(table), dtype=bool), False
     for name in _all(table, _DIRECTION):
@@ -97,7 +97,7 @@ def _outputs_by_words(table: pd.DataFrame) -> tuple[Bools, bool]:
             words = words.map({"0": "pre", "1": "post", "2": "gapjunction", "3": "abutting"})
         # Beside a word such as "other", "input" is the user's own label.
         others = set(words) - _INPUTS - _OUTPUTS - set(_TARGETS) - {"", "unknown"}
-        if not all(map(names_spine_type, others)) and not {"pre", "post"} <= set(words):
+        if not (is_synapses or all(map(names_spine_type, others)) or {"pre", "post"} <= set(words)):
             continue
         outputs |= words.isin(_OUTPUTS).to_numpy()
         said |= bool(words.isin(_INPUTS | _OUTPUTS).any())

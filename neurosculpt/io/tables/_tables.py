@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -11,7 +12,7 @@ import pandas as pd
 from neurosculpt._errors import InputError, warn
 from neurosculpt._types import FilePath, Floats
 from neurosculpt.io._headers import MICRONS_PER, Vocabulary, unit_of
-from neurosculpt.io._numbers import NotANumber, decimal_marks, is_missing, to_floats
+from neurosculpt.io._numbers import NotANumber, decimal_marks, is_missing, to_floats, whole_number
 from neurosculpt.io._text import unguarded
 from neurosculpt.io.tables._cells import Cells, Origin, read_cells
 from neurosculpt.io.tables._words import SPREADSHEET_TRUTH
@@ -165,10 +166,10 @@ def _inferred(cells: Sequence[str], separator: str | None) -> Any:
         if any(len(cell) > 18 or (cell[0] == "0" and len(cell) > 1) for cell in distinct):
             return _words(cells)
         return np.array([int(cell) for cell in cells], dtype=np.int64)
-    filled = [cell for cell in distinct if not is_missing(cell)]
-    if all(map(str.isdecimal, filled)) and 15 < max(map(len, filled), default=0) <= 20:
+    digits = [re.sub(r"[.,]0$", "", cell) for cell in distinct if not is_missing(cell)]
+    if all(map(str.isdecimal, digits)) and 15 < max(map(len, digits), default=0) <= 19:
         # Beside blanks these ids would become floats, and lose their last digits.
-        return pd.Series([int(cell) if cell.isdecimal() else None for cell in cells], dtype=object)
+        return pd.Series([whole_number(cell) for cell in cells], dtype=object)
     try:
         return to_floats(cells, decimal_marks([cells], separator))
     except NotANumber:

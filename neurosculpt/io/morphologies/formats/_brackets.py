@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from neurosculpt._errors import InputError
 
+MAX_WORDS = 10_000_000
 _TOKEN = re.compile(
     r"""(?P<point>\(\s*[-+.\d][^()<>|;"]*+\))
     |(?P<newline>\n)
@@ -50,12 +51,14 @@ class Group:
 
 def parse_brackets(text: str, path: Path) -> list[Group]:
     """A file's outermost blocks."""
-    stack, line = [Group("(", 0)], 1
+    stack, line, words = [Group("(", 0)], 1, 0
     for token in _TOKEN.finditer(text.replace("−", "-")):
         kind, content = token.lastgroup, token.group()
         if kind == "point":
             stack[-1].items.append(Point(content[1:-1], line))
         elif kind == "word":
+            if (words := words + 1) > MAX_WORDS:
+                raise InputError(f"{path} is over the limit of {MAX_WORDS:,} words; split it.")
             stack[-1].items.append(content)
         elif kind == "open":
             stack.append(Group(content, line))

@@ -13,6 +13,7 @@ import numpy as np
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import Bools, Floats, Ints
 from neurosculpt.io._numbers import is_missing
+from neurosculpt.io._text import has_long_stretch
 from neurosculpt.io.morphologies.formats._swc_header import FIELDS, column_layout, named_types
 from neurosculpt.io.morphologies.tracing import (
     Nodes,
@@ -91,6 +92,8 @@ def swc_text(nodes: Nodes) -> str:
 def _split_lines(text: str, path: Path) -> tuple[_Rows, list[str], list[str]]:
     """The rows of points, the comments, and the titles and headers above the first point."""
     check_size(text.count("\n") // 2, path)
+    if has_long_stretch(text, "\n"):
+        raise InputError(f"{path} has a line of many megabytes; put each point on its own line.")
     rows = _Rows(path, [], [])
     comments: list[str] = []
     titles: list[str] = []
