@@ -28,18 +28,24 @@ def _load(size: int) -> Race:
 BENCHMARKS = [Benchmark("Load Aug3a.swc", "Import3d, with a passive membrane and nseg", 4, _load)]
 
 
-def _simulated_files(points: int, *, chain: bool) -> tuple[Path, Path]:
-    """One chain, or a tree that forks every 50 points, with as many spines as points."""
+def _simulated_files(points: int, shape: str) -> tuple[Path, Path]:
+    """A tree that forks every 50 points, one chain, or a comb in which every link is a section.
+
+    It has as many spines as points.
+    """
     rng = np.random.default_rng(0)
     index = np.arange(points)
     parent = index - 1
-    if not chain:
+    if shape == "tree":
         parent[50::50] = (index[50::50] // 50 - 1) // 2 * 50 + 49
+    elif shape == "comb":
+        parent[3::2] -= 1
     heading = rng.normal(0, 0.3, (points // 50 + 1, 3)) + np.array([0.5, 0, 0])
     xyz = np.zeros((points, 3))
     for point in index[1:]:
         xyz[point] = xyz[parent[point]] + heading[point // 50]
-    rows = [index + 1, np.where(index, 3, 1), *xyz.T, np.where(index, 0.5, 5), parent + (index > 0)]
+    radius = np.where(index, rng.uniform(0.4, 0.6, points), 5)
+    rows = [index + 1, np.where(index, 3, 1), *xyz.T, radius, parent + (index > 0)]
     cell, spines = (Path(scratch().name, name) for name in ("simulated.swc", "spines.csv"))
     np.savetxt(cell, np.column_stack(rows), fmt="%d %d %.3f %.3f %.3f %g %d")
     heads = xyz + rng.uniform(-1, 1, xyz.shape)
@@ -64,9 +70,9 @@ def _cost(files: tuple[Path, Path]) -> tuple[float, float]:
 
 def main() -> None:
     print("shape  points and spines  CPU time (s)  peak memory (MB)")
-    for shape in ("tree", "chain"):
-        for points in (10_000, 100_000):
-            seconds, megabytes = _cost(_simulated_files(points, chain=shape == "chain"))
+    for shape, fewest in (("tree", 10_000), ("chain", 10_000), ("comb", 2_000)):
+        for points in (fewest, 10 * fewest):
+            seconds, megabytes = _cost(_simulated_files(points, shape))
             print(f"{shape:5}  {points:17,}  {seconds:12.3f}  {megabytes:16.1f}")
 
 
