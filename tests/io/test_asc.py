@@ -2,7 +2,9 @@ import numpy as np
 import pytest
 
 from neurosculpt import InputError
-from neurosculpt.io.morphologies._morphology import read_morphology, write_morphology
+from neurosculpt.io.morphologies._morphology import read_morphology
+from neurosculpt.io.morphologies._writing import write_morphology
+from neurosculpt.io.morphologies.formats import _brackets
 from tests.io.samples import ASC, SOMA, TOTALS, TREES, read, soma_area, told, totals, write
 
 MARKER = '(FilledCircle (Color RGB (1, 2, 3)) (Name "a ) ; b") (1 2 3 0.5) (4 5 6))\n'
@@ -89,9 +91,15 @@ def test_broken_files_are_refused_with_the_cause(tmp_path, words):
         read(tmp_path, BROKEN[words], "cell.asc")
 
 
+def test_the_limit_on_words(tmp_path, monkeypatch):
+    monkeypatch.setattr(_brackets, "MAX_WORDS", 5)
+    with pytest.raises(InputError, match="over the limit of 5 words"):
+        read(tmp_path, ASC)
+
+
 def test_a_tree_of_any_depth(tmp_path):
     forks = 3000
-    comb = "".join(f"({i} 0 0 1) ( ({i} 2 0 1) |" for i in range(forks))
+    comb = "".join(f"({i} 0 0 1) ( ({i} 2 0 {1 + i % 5}) |" for i in range(forks))
     text = f"{SOMA}((Dendrite) (-1 0 0 1) {comb} ({forks} 0 0 1) {')' * forks})"
     arbor, said = read(tmp_path, text, "cell.asc")
     assert (totals(arbor), said) == ((0, 3 * forks + 1, forks), "")

@@ -90,6 +90,6 @@ def test_a_fit_meets_the_recording_by_steps_and_by_decay(active):
 def test_a_recording_out_of_reach_leaves_the_cell_as_it_was():
     cell = pyramid_cell(active=True)
     before = describe(cell.soma[0])
-    with pytest.raises(ns.InputError, match="5,?000 MΩ"):
+    with pytest.raises(ns.InputError, match=r"5,?000 MΩ"):
         ns.fit_membrane(cell, input_resistance=5000)
     assert describe(cell.soma[0]) == before and not cell.history

@@ -25,8 +25,16 @@ def test_each_record_is_of_a_public_function_and_names_only_its_arguments():
     for record in (*EDITS.values(), *ANALYSES.values()):
         assert record.function is getattr(ns, record.name)
     for record in EDITS.values():
-        dose = [each.argument for each in record.levels] if hasattr(record, "levels") else []
+        dose = [each.argument for each in record.levels]
         assert {*record.hoc.split(), *dose} <= set(record.options)
+
+
+def test_the_commands_and_the_hoc_calls_name_only_options_of_their_analyses():
+    for record in ANALYSES.values():
+        named = {
+            each.partition("=")[0] for call in record.hoc.values() for each in call.split()[1:]
+        }
+        assert (named - {"measure", "region"}) | set(record.flags) <= set(record.options)
 
 
 def test_every_edit_has_a_record():

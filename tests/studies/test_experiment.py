@@ -312,4 +312,4 @@ def test_the_effects_fit_a_terminal(study, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     rows = _brief(study)
     assert "\n\n" not in readable(rows) and set(rows.prune_amount) == {0.2, 0.4}
-    assert rows.change_percent.equals(study.effects.query("prune_amount > 0").change_percent)
+    assert rows["change_%"].equals(study.effects.query("prune_amount > 0").change_percent)

@@ -31,7 +31,8 @@ for where in ("apic_long", "tuft"):
     unstepped = ns.input_resistance(cell)
     own_code.grade(cell)
     expected.append(ns.input_resistance(cell))
-assert found["value"].tolist() == pytest.approx(expected, rel=1e-6) and unstepped > 1.1 * expected[2]
+assert found["value"].tolist() == pytest.approx(expected, rel=1e-6)
+assert unstepped > 1.1 * expected[2]
 """,
     )
 

@@ -131,7 +131,7 @@ def carry_on(files, folder):
 @posix
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGINT"])
 def test_a_run_stopped_half_way_carries_on(files, finished, tmp_path, no_report, name):
-    done = run(files, tmp_path, HALT=name, AFTER="8")
+    done = run(files, tmp_path, HALT=name, AFTER="9")
     assert done.returncode == (130 if name == "SIGINT" else -signal.SIGKILL)
     assert name == "SIGKILL" or "the same command carries on" in done.stderr
     assert not (tmp_path / "results.csv").exists()

@@ -1,13 +1,6 @@
-"""The columns of a spine table, and the names of spine types."""
+"""The columns of a spine table."""
 
 from __future__ import annotations
-
-from typing import Any
-
-import pandas as pd
-
-from neurosculpt.io._headers import key
-from neurosculpt.io._numbers import is_missing
 
 OWN = ("x_um", "y_um", "z_um")
 ATTACH = ("attach_x_um", "attach_y_um", "attach_z_um")
@@ -21,7 +14,8 @@ def _around(axis: str, words: str) -> tuple[str, ...]:
 
 
 _POSITION = (
-    "pos position ptposition coord coordinate loc location center centre centroid spine head"
+    "pos position ptposition coord coordinate loc location center centre centroid spine head "
+    "spineposition spineterminalptposition"
 )
 _BASE = "attach attachment base shaft spineattachmentptposition"
 COLUMNS: dict[str, tuple[str, ...]] = {
@@ -37,46 +31,24 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "branch": ("branch_id", "branch_index", "branch_number", "dendrite", "dendrite_id"),
     "position": ("branch_position_um", "branch_position", "position_um", "pos"),
     "type": ("spine_type", "class", "spine_class", "classification", "shape", "category"),
-    "head_diameter_um": ("head_diameter", "head_diam", "head_width", "spine_head_diameter"),
-    "neck_diameter_um": ("neck_diameter", "neck_diam", "neck_width", "spine_neck_diameter"),
-    "head_length_um": ("head_length", "spine_head_length"),
-    "neck_length_um": ("neck_length", "spine_neck_length"),
-    "length_um": ("spine_length", "length", "max_dts"),
+    "head_diameter_um": (
+        "head_diameter",
+        "head_diam",
+        "head_width",
+        "spine_head_diameter",
+        "spine_part_max_diameter_head",
+    ),
+    "neck_diameter_um": (
+        "neck_diameter",
+        "neck_diam",
+        "neck_width",
+        "spine_neck_diameter",
+        "spine_part_mean_diameter_neck",
+        "spine_neck_mean_diameter",
+    ),
+    "head_length_um": ("head_length", "spine_head_length", "spine_part_length_head"),
+    "neck_length_um": ("neck_length", "spine_neck_length", "spine_part_length_neck"),
+    "length_um": ("spine_length", "length", "max_dts", "total_extent", "backbone_length"),
     "area_um2": ("spine_area", "area", "surface_area"),
 }
 NUMERIC = tuple(name for name in COLUMNS if name not in ("section", "node", "branch", "type"))
-
-_TYPES = {
-    spelling: name
-    for name, spellings in {
-        "thin": "thin t longthin",
-        "mushroom": "mushroom m mush mushrooms",
-        "stubby": "stubby s stub stubbies",
-        "filopodium": "filopodium f filo filopodia filopodial filopod",
-        "branched": "branched bifurcated",
-        "unknown": "unknown unclassified undefined",
-    }.items()
-    for spelling in spellings.split()
-}
-
-
-def spine_types(written: pd.Series) -> list[str]:
-    """Types in lower case, the usual ones under one name each, and "unknown" where missing."""
-    texts = ["" if gone else _text(v) for v, gone in zip(written, written.isna(), strict=True)]
-    distinct = set(texts)
-    # Among other single letters, such as the sizes S, M and L, a letter is no abbreviation.
-    letters = all(text in _TYPES for text in distinct if len(text) == 1 and text.isalpha())
-    names = {
-        text: "unknown"
-        if is_missing(text) or text == "?"
-        else _TYPES.get(key(text).removesuffix("spine"), text)
-        if letters or len(text) > 1
-        else text
-        for text in distinct
-    }
-    return [names[text] for text in texts]
-
-
-def _text(value: Any) -> str:
-    whole = isinstance(value, float) and value.is_integer()
-    return " ".join(str(int(value) if whole else value).lower().split())
