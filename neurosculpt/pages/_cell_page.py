@@ -10,6 +10,7 @@ import pandas as pd
 
 from neurosculpt._errors import counted
 from neurosculpt._types import FilePath
+from neurosculpt.arbor import on_shaft
 from neurosculpt.cell import Cell, correction_of, is_passive, unedited_arbor
 from neurosculpt.pages import _methods
 from neurosculpt.pages._cell_states import CellState, anatomy_pictures, measure_state
@@ -94,7 +95,9 @@ def _summary(cell: Cell, simulated: int, edits: int) -> str:
         f"{arbor.length[arbor.region == region].sum():,.0f} µm of {region} dendrite"
         for region in arbor.regions
     ]
-    spines = counted(len(cell.spines), "spine") + f" ({simulated:,} simulated)" * (simulated > 0)
+    spines = counted(
+        int((~on_shaft(cell.spines)).sum()), "spine"
+    ) + f" ({simulated:,} simulated)" * (simulated > 0)
     after = f", after {counted(edits, 'edit')}" * (edits > 0)
     return f"A neuron with {_methods.listed([*lengths, spines])}{after}."
 

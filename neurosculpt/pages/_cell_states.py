@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from neurosculpt.anatomy import plot_sholl, sholl
-from neurosculpt.arbor import Arbor
+from neurosculpt.arbor import Arbor, on_shaft
 from neurosculpt.cell import plot_change
 from neurosculpt.drawing import draw_arbor, style
 from neurosculpt.pages._methods import describe_membrane
@@ -57,6 +57,7 @@ def measure_state(
 ) -> CellState:
     """Measure all that is drawn. Simulated spines are tested for clusters only if asked."""
     spines = cell.spines
+    spines = spines[~on_shaft(spines)]
     simulated = int(spines["simulated"].eq(True).sum()) if "simulated" in spines else 0
     state = CellState(cell.name, label, cell.arbor, describe_membrane(cell), simulated)
     for readout in readouts:

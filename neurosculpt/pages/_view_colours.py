@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
@@ -55,7 +56,7 @@ def _of_map(
 ) -> Any:
     labels, table = result._columns(), result.segments
     column = choice("column", column or next(iter(labels)), labels)
-    label, at = labels[column], ""
+    label, at = re.sub(r"\$L_\\mathrm\{(\w+)\}\$", r"L_\1", labels[column]), ""
     if "frequency_hz" in table:
         frequency = computed_frequency(table, frequency)
         table, at = table[table["frequency_hz"] == frequency], f" at {frequency:g} Hz"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-import re
 from typing import Any
 
 import matplotlib as mpl
@@ -149,9 +148,8 @@ def _labels(arbor: Arbor, section: Ints, x: Floats) -> list[str]:
 
 
 def _as_text(name: object) -> str:
-    """plotly reads some HTML in any text, and a figure's labels have matplotlib's marks."""
-    text = re.sub(r"\$(\w)_\\mathrm\{(\w+)\}\$", r"\1_\2", str(name)).replace("\\$", "$")
-    return html.escape(text, quote=False).replace("$", "&#36;")
+    """plotly reads HTML and formulas in any text, and labels have "$" marked for matplotlib."""
+    return html.escape(str(name), quote=False).replace("\\$", "$").replace("$", "&#36;")
 
 
 def _layout(cell: Cell, first: Arbor, colours: Shading | str, pieces: Strokes) -> dict[str, Any]:

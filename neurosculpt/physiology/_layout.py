@@ -15,7 +15,16 @@ from numpy.typing import NDArray
 
 from neurosculpt._errors import InputError
 from neurosculpt._types import Bools, Floats, Ints
-from neurosculpt.arbor import DENDRITIC, Arbor, Places, on_sections, ranges, share, short_name
+from neurosculpt.arbor import (
+    DENDRITIC,
+    Arbor,
+    Places,
+    on_sections,
+    on_shaft,
+    ranges,
+    share,
+    short_name,
+)
 from neurosculpt.cell import Cell, anatomy, lost_spines, unedited_arbor
 
 _MOST_SYNAPSES = 1_000_000
@@ -91,7 +100,7 @@ def on_spines(cell: Cell) -> Layout:
             lost_spines(cell).assign(lost=True),
         ]
     )
-    table = table[table["type"] != "shaft"].sort_values("spine_id")
+    table = table[~on_shaft(table)].sort_values("spine_id")
     identity = table["spine_id"].to_numpy(dtype=np.int64)
     section, region = (table[name].to_numpy(dtype=object) for name in ("section", "region"))
     return Layout(

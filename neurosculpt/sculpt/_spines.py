@@ -13,7 +13,7 @@ from neurosculpt._checks import number, resolve_seed, several
 from neurosculpt._defaults import MAX_DENSITY
 from neurosculpt._errors import InputError, warn
 from neurosculpt._types import Floats, Strings
-from neurosculpt.arbor import Places, on_branches
+from neurosculpt.arbor import Places, on_branches, on_shaft
 from neurosculpt.cell import Cell, correction_of, has_spine_sections, one_edit, require_cell
 from neurosculpt.sculpt._streams import stream
 from neurosculpt.sculpt._zone import choose_zone, recorded
@@ -39,11 +39,32 @@ def add_spines(
     types: str | Mapping[str, float] | TypeModel | None = None,
     seed: int | None = None,
 ) -> pd.DataFrame:
-    """Scatter simulated spines uniformly, `density` per µm, and return their rows of `cell.spines`.
+    """Scatter simulated spines at random. They join any spines that are there already.
 
-    Their number is the density times the length of the dendrites in `region` that lie `between`
-    two distances (µm, by "path" or "radial" `distance`), rounded. They join any spines already
-    there. `types` is one name, a mapping of names to shares, or a model with `draw_types`.
+    Spines change no voltage until `correct_for_spines` or `build_spines` makes them count.
+
+    Parameters
+    ----------
+    cell : Cell
+        The cell to edit.
+    density : float
+        Spines per µm of the chosen dendrite.
+    where, region, between, distance : optional
+        Which dendrite gets them, as for `cut`; by default all.
+    types : str, dict or model, optional
+        One type's name, each type's share, or a fitted `NeighbourModel`.
+    seed : int, optional
+        Makes the places repeatable.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The new rows of `cell.spines`.
+
+    Examples
+    --------
+    >>> len(ns.add_spines(ns.example(), 0.1, region="basal", types="thin", seed=1))
+    276
     """
     density = number("density", density, 0, MAX_DENSITY, unit="spines per µm")
     seed = resolve_seed(seed)
@@ -84,10 +105,30 @@ def thin_spines(
     types: str | Iterable[str] | None = None,
     seed: int | None = None,
 ) -> pd.DataFrame:
-    """Remove a random `fraction` of the spines, and return the rows that they had in `cell.spines`.
+    """Remove a share of the spines at random. What goes at one share goes at any larger one.
 
-    Only spines of the given `types`, in `region` and `between` two distances (µm, by "path" or
-    "radial" `distance`) count. For one seed, what goes at one fraction goes at any larger one.
+    Parameters
+    ----------
+    cell : Cell
+        The cell to edit.
+    fraction : float
+        The share, from 0 to 1, of the chosen spines.
+    where, region, between, distance : optional
+        Which dendrite loses them, as for `cut`; by default all.
+    types : str or list of str, optional
+        Thin only spines of these types. Shaft synapses stay unless "shaft" is named.
+    seed : int, optional
+        Makes the choice repeatable.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The rows that the lost spines had in `cell.spines`.
+
+    Examples
+    --------
+    >>> len(ns.thin_spines(ns.example(), 0.25, seed=1))
+    1070
     """
     fraction = number("fraction", fraction, 0, 1)
     seed = resolve_seed(seed)
@@ -99,8 +140,7 @@ def thin_spines(
         )
     chosen = zone.holds(on_branches(arbor, spines["branch"], spines["branch_position_um"]))
     names = None if types is None else _present_types(types, spines)
-    if names is not None:
-        chosen &= spines["type"].isin(names).to_numpy()
+    chosen &= ~on_shaft(spines) if names is None else spines["type"].isin(names).to_numpy()
     if (correction := correction_of(cell)) and correction.spines_per_um is not None:
         warn(
             "The spine correction rests on spines_per_um and not on the table, so thinning leaves "

@@ -109,7 +109,8 @@ def test_every_edit_keeps_to_where_it_is_told():
     with cell.trial():
         ns.grow(cell, "uniform", amount=0.25, where="oblique", seed=1)
         assert lengths(cell) == pytest.approx(whole | {"oblique": 150}, abs=0.1)
-    ns.add_spines(cell, 1, where=["oblique", "basal"], seed=1)
+    for where in ("oblique", "basal"):
+        ns.add_spines(cell, 1, where=where, seed=1)
     ns.thin_spines(cell, 0.5, where="oblique", seed=1)
     assert cell.spines["region"].value_counts().to_dict() == {"basal": 350, "apical": 60}
     ns.scale_diameters(cell, 0.5, where="tuft")

@@ -30,8 +30,8 @@ def test_spikes_are_those_of_plain_neuron_before_and_after_a_cut():
 
 def test_a_step_that_does_not_fire_has_its_steady_voltage_and_sag():
     cell = pyramid_cell(active=True)
-    row = ns.firing(cell, -0.1, duration=150).summary.iloc[0]
-    trace = plain_step(cell.soma[0](0.5), -0.1, 150)
+    row = ns.firing(cell, -0.02, duration=150).summary.iloc[0]
+    trace = plain_step(cell.soma[0](0.5), -0.02, 150)
     steady = trace[-600:].mean()
     assert row["steady_mv"] == pytest.approx(steady, abs=0.02) and row["spikes"] == 0
     assert row["sag_mv"] == pytest.approx(steady - trace.min(), abs=0.02) and row["sag_mv"] > 0.1

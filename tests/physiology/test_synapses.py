@@ -102,15 +102,15 @@ def test_many_weak_synapses_act_as_a_steady_conductance_whatever_the_length():
         at = rise * decay / (decay - rise) * np.log(decay / rise)
         return peak_ns * (decay - rise) / (np.exp(-at / decay) - np.exp(-at / rise))
 
-    # In nS for each µm of cable: 5 synapses at 40 Hz with a twentieth of the weight.
+    # In nS for each µm of cable: 5 synapses at 1,000 Hz with 0.002 of the weight.
     leak = 5e-5 * np.pi * 2 * 10
     excite, inhibit = (
-        5 * 0.04 * 0.05 * each for each in (charge(0.73027, 0.3, 1.8), 0.2 * charge(1, 1, 20))
+        5 * 1 * 0.002 * each for each in (charge(0.73027, 0.3, 1.8), 0.2 * charge(1, 1, 20))
     )
     expected = (-65 * leak - 80 * inhibit) / (leak + excite + inhibit) + 65
-    options = QUICK | {"density": 5, "weight": 0.05, "duration": 600, "warm_up": 100, "dt": 0.1}
+    options = QUICK | {"density": 5, "weight": 0.002, "duration": 200, "warm_up": 100, "dt": 0.1}
     for length in (300, 1200):
-        row = ns.synaptic_drive(cable(length), 40, **options).summary.iloc[0]
+        row = ns.synaptic_drive(cable(length), 1000, **options).summary.iloc[0]
         assert row["mean_mv"] + 65 == pytest.approx(expected, rel=0.03)
         assert (row["synapses"], row["inhibitory_synapses"]) == (5 * length, length)
 

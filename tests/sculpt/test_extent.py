@@ -1,4 +1,5 @@
 import warnings
+from dataclasses import replace
 
 import pytest
 
@@ -28,14 +29,17 @@ def test_a_draw_beyond_the_groups_is_told_with_its_figures_and_sound_use_is_not(
     )
     tight = ns.read_target("ca3-stress").table.query("control_length_mean_um > 5").copy()
     tight[tight.filter(like="_sd").columns] *= 0.02
-    assert not told(cell, tight)[1]
+    assert not told(cell, replace(ns.read_target("ca3-stress"), table=tight))[1]
 
 
 def test_shells_with_next_to_no_control_length_are_named():
     cell = random_cell(1, sections=30)
     table = ns.read_target("ca3-stress").table
     table[table.filter(like="length").columns] /= 200
-    assert "control mean is under 5 µm" in told(cell, table)[1][0]
+    assert (
+        "control mean is under 5 µm"
+        in told(cell, replace(ns.read_target("ca3-stress"), table=table))[1][0]
+    )
 
 
 def test_many_prunings_sum_up_as_single_ones_do():
@@ -53,7 +57,7 @@ def test_many_prunings_sum_up_as_single_ones_do():
         sum(left) / 2
     )
     for kind in ("profile", "modes", "distribution"):
-        assert result.plot(kind=kind, shell=("apical", 60)).has_data()
+        assert result.plot(kind=kind, shell=("basal", 60)).has_data()
     assert len(result.plot(kind="series").child_axes) == 2
 
 

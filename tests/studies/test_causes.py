@@ -108,10 +108,10 @@ def test_a_rescue_finds_the_inverse_of_a_known_change_and_leaves_no_trace():
 
 
 def test_a_factor_applied_by_hand_restores_a_count_of_spikes():
-    cell, measure = pyramid_cell(active=True), {"spikes": {"currents": 0.5, "duration": 60}}
+    cell, measure = pyramid_cell(active=True), {"spikes": {"currents": 0.5, "duration": 100}}
 
     def count():
-        return ns.firing(cell, 0.5, duration=60).summary["spikes"].item()
+        return ns.firing(cell, 0.5, duration=100).summary["spikes"].item()
 
     goal = count()
     ns.cut(cell, "basal")

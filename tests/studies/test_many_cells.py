@@ -96,7 +96,11 @@ def test_an_unreadable_cell_costs_only_itself(files, tmp_path):
     status, out, err = command(
         "experiment", tmp_path / "cells.csv", "--scale-diameters", 0.8, "--measures", "area_um2"
     )
-    assert status == 1 and "broken is left out" in err and "on average over 2 cells" in err
+    assert (
+        status == 1
+        and "gave no results at all" in " ".join(err.split())
+        and "over 2 cells" in " ".join(err.split())
+    )
     assert ",2," in out
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 
 from neurosculpt._errors import InputError, counted
 from neurosculpt._types import FilePath, Section, Strings
-from neurosculpt.arbor import PARTS, Arbor, Marks, parts_by_rule, short_name
+from neurosculpt.arbor import PARTS, Arbor, Marks, on_shaft, parts_by_rule, short_name
 from neurosculpt.cell.core._ledger import Ledger
 from neurosculpt.cell.core._lifetime import parked_sections, release
 from neurosculpt.cell.core._places import Site, follow, thickest_at
@@ -61,10 +61,12 @@ class Cell:
             for region in arbor.regions
         ]
         spines = self.spines
+        shaft, spines = int(on_shaft(spines).sum()), spines[~on_shaft(spines)]
         simulated = int(spines["simulated"].eq(True).sum()) if "simulated" in spines else 0
         parts.append(
             counted(len(spines), "spine") + f" ({simulated:,} simulated)" * (simulated > 0)
         )
+        parts += [counted(shaft, "shaft synapse")] * (shaft > 0)
         parts += [f"spine correction: {self.spine_correction}"] * bool(self.spine_correction)
         parts += [counted(len(self.history), "edit")] * bool(self.history)
         return f"<Cell {self.name}: {', '.join(parts)}>"

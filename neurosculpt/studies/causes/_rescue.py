@@ -182,7 +182,7 @@ def rescue(
     reached = math.isclose(value, goal, rel_tol=_CLOSE, abs_tol=1e-12)
     tried = pd.DataFrame(sorted(search.values.items()), columns=["factor", "value"])
     if not reached:
-        jumps = tried["value"].min() < goal < tried["value"].max()
+        jumps = bool(tried["value"].min() < goal < tried["value"].max())
         warn(
             f"No factor of {by} from {low:g} to {high:g} brings {name} back to {goal:.4g}"
             f"{', which it jumps over' * jumps}; the nearest is {value:.4g}, at {factor:.3g}."
