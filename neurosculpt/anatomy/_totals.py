@@ -7,30 +7,42 @@ import pandas as pd
 
 from neurosculpt.anatomy._crossings import slice_at
 from neurosculpt.arbor import Arbor, chosen_regions, on_shaft, spine_shapes, trunk
-from neurosculpt.cell import Cell, anatomy
+from neurosculpt.cell import Cell, spines_by_region
 
 TRUNK_DISTANCE_UM = 5.0
 
 
 def morphometry(cell: Cell, *, area: str = "representative") -> pd.DataFrame:
-    """The anatomy in totals, one row for each region.
+    """Sum up the anatomy of each region.
 
-    `length_um`, `area_um2` and `volume_um3` are those of the shafts, as truncated cones.
-    `branch_points`, `tips`, `stems` and `spines` are counts. `max_branch_order` and
-    `max_path_distance_um` tell how far the dendrites reach, `mean_diameter_um` is weighted by
-    length, and `trunk_diameter_um` is taken 5 µm along the apical trunk (NaN in the basal row).
+    Parameters
+    ----------
+    cell : Cell
+        The cell. A spine correction does not change these numbers.
+    area : {"representative", "measured"}
+        Whether the spines have typical dimensions, or those in their table.
 
-    `spine_density_per_um` is spines per length. `spine_area_um2` and `spine_volume_um3` sum necks
-    and heads, with `area="representative"` dimensions or each spine's "measured" ones.
-    Synapses on the shaft count in none of these.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `region`. `length_um`, `area_um2` and `volume_um3` are those of the shafts,
+        as truncated cones. `branch_points`, `tips`, `stems` and `spines` are counts.
+        `max_branch_order` and `max_path_distance_um` tell how far the dendrites reach.
+        `mean_diameter_um` is weighted by length, and `trunk_diameter_um` is taken 5 µm along the
+        apical trunk. `spine_density_per_um`, `spine_area_um2` and `spine_volume_um3` count necks
+        and heads, and no shaft synapses.
+
+    Examples
+    --------
+    >>> ns.morphometry(ns.example())["length_um"].round().tolist()
+    [2594.0, 2756.0]
     """
-    arbor, spines = anatomy(cell)
-    spines = spines[~on_shaft(spines)]
-    shapes = spine_shapes(spines, area)
-    rows = []
+    arbor, spines = spines_by_region(cell)
+    shapes, real = spine_shapes(spines, area), ~on_shaft(spines)
+    rows, regions = [], spines["region"].to_numpy()
     for region in chosen_regions(arbor, None):
         row = _shaft_totals(arbor, region)
-        here = (spines["region"] == region).to_numpy(dtype=bool)
+        here = real & (regions == region)
         rows.append(
             {
                 "region": region,

@@ -53,7 +53,7 @@ class Arbor(SectionGraph):
             placed = first[np.isfinite(first[:, 0])]
         return placed.mean(axis=0) if len(placed) else self.xyz[0].copy()
 
-    @property
+    @cached_property
     def regions(self) -> tuple[str, ...]:
         """Those of "apical" and "basal" that the cell has."""
         return tuple(region for region in DENDRITIC if region in self.region)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,7 @@ def branch_ends(arbor: Arbor) -> Places:
     return Places(arbor, edge, arbor.edges.length[edge])
 
 
+@lru_cache(maxsize=4)
 def extent(arbor: Arbor, distance: str, region: str | None = None) -> float:
     """The distance of the farthest place on the dendrites, or on those of one region."""
     edges = arbor.edges
@@ -78,9 +80,16 @@ def even_bounds(arbor: Arbor, step: float, distance: str) -> Floats:
 
 
 def cut_into_shells(arbor: Arbor, bounds: Floats, distance: str) -> Pieces:
-    """Cut every edge where it crosses one of the rising `bounds`."""
+    """Cut every edge where it crosses one of the rising `bounds`. The arrays are shared."""
+    return _cut(arbor, tuple(bounds.tolist()), choice("distance", distance, DISTANCES))
+
+
+# Every variant of an experiment starts from one arbor, and ends with another.
+@lru_cache(maxsize=2)
+def _cut(arbor: Arbor, radii: tuple[float, ...], distance: str) -> Pieces:
+    bounds = np.array(radii, dtype=np.float64)
     length, path = arbor.edges.length, arbor.edges.path
-    lines = _Lines.of(arbor) if choice("distance", distance, DISTANCES) == "radial" else None
+    lines = _Lines.of(arbor) if distance == "radial" else None
     if lines is None:
         crossed, bound = _bounds_between(bounds, path, path + length)
         at = bound - path[crossed]

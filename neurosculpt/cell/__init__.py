@@ -38,7 +38,9 @@ if TYPE_CHECKING:
         spine_count,
         spine_heads,
         spine_sites,
+        spines_by_region,
         start_afresh,
+        undisturbed,
         undo_back_to,
         unedited_arbor,
         where_as_text,
@@ -79,6 +81,7 @@ if TYPE_CHECKING:
         set_values,
         settable_names,
         synapse_class,
+        values_of,
         vector,
     )
     from neurosculpt.cell.simulating import (

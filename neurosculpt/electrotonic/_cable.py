@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from neurosculpt._types import Floats, HocObject, Ints, Section
 from neurosculpt.arbor import ranges
-from neurosculpt.cell import OWN_VECTORS, along, section_list
+from neurosculpt.cell import OWN_VECTORS, along, section_list, values_of
 
 Complex: TypeAlias = NDArray[np.complex128]
 
@@ -64,7 +64,7 @@ class Cable:
 
         vector = OWN_VECTORS[0]
         h.neurosculpt_compartments(section_list(sections), vector)
-        values = vector.to_python(np.empty(len(vector))).reshape(-1, 5)
+        values = values_of(vector).reshape(-1, 5)
         # HOC goes by x, and gives both ends. The connected end is the parent's node.
         step = ranges(np.ones_like(counts), counts)
         turned = np.repeat([bool(section.orientation()) for section in sections], counts)

@@ -10,7 +10,7 @@ from neuron import h
 
 from neurosculpt._errors import InputError, warn
 from neurosculpt._types import Floats, HocObject, Section
-from neurosculpt.cell import Rest, instances, section_list
+from neurosculpt.cell import Rest, instances, section_list, values_of
 from neurosculpt.electrotonic._linearised import LinearisedCell
 
 CHANNELS = {"frozen": "active cell, gates frozen at rest", "dynamic": "active cell, gates moving"}
@@ -99,5 +99,5 @@ def _frozen(
     for frequency in frequencies:
         impedance.compute(frequency)
         h.neurosculpt_impedances(impedance, listed, int(ends), values)
-        transfer, local = values.to_python(np.empty(len(values))).reshape(-1, 2).T
+        transfer, local = values_of(values).reshape(-1, 2).T
         yield impedance.input(site), transfer, local

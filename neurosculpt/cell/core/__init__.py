@@ -24,7 +24,9 @@ if TYPE_CHECKING:
         spine_count,
         spine_heads,
         spine_sites,
+        spines_by_region,
         start_afresh,
+        undisturbed,
         undo_back_to,
         unedited_arbor,
     )

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -14,8 +15,16 @@ from neurosculpt.arbor import Arbor
 from neurosculpt.cell.core._cell import Cell, require_cell
 from neurosculpt.cell.core._corrections import Correction
 from neurosculpt.cell.core._lifetime import was_left_corrected
-from neurosculpt.cell.core._spine_table import owners, public_table
-from neurosculpt.cell.live import Journal, centre_of, exists, read_shape, reshape
+from neurosculpt.cell.core._spine_table import owners, public_table, with_regions
+from neurosculpt.cell.live import (
+    OWN_HANDLERS,
+    Journal,
+    centre_of,
+    exists,
+    instances,
+    read_shape,
+    reshape,
+)
 
 
 def anatomy(cell: Cell) -> tuple[Arbor, pd.DataFrame]:
@@ -23,6 +32,13 @@ def anatomy(cell: Cell) -> tuple[Arbor, pd.DataFrame]:
     ledger = require_cell(cell)._ledger
     snapshot = ledger.read()
     return snapshot.arbor, public_table(ledger, snapshot)
+
+
+def spines_by_region(cell: Cell) -> tuple[Arbor, pd.DataFrame]:
+    """The same, but much quicker, since the table lacks where each spine is in its region."""
+    ledger = require_cell(cell)._ledger
+    snapshot = ledger.read()
+    return snapshot.arbor, with_regions(ledger, snapshot)[0]
 
 
 def input_files(cell: Cell) -> tuple[Path, ...]:
@@ -157,3 +173,19 @@ def committed_edits(cell: Cell) -> int:
 def began_without_spines(cell: Cell) -> bool:
     """Whether the unedited cell had no spines."""
     return cell._began_bare
+
+
+@contextmanager
+def undisturbed(cell: Cell) -> Iterator[None]:
+    """A block of trials in which none of the user's code runs, so that none need be looked for."""
+    ledger = require_cell(cell)._ledger
+    if ledger.unwatched or not set(instances("FInitializeHandler")) <= set(OWN_HANDLERS):
+        yield
+        return
+    ledger.unwatched = True
+    try:
+        with ledger.shapes.alone():
+            yield
+    finally:
+        ledger.unwatched = False
+        ledger.pin()

@@ -71,5 +71,7 @@ def scaled(rows: Floats, factor: float) -> Floats:
     if factor == 1:
         return rows.copy()
     first = rows[0, :3]
-    xyz = first + (rows[:, :3] - first) * factor ** (2 / 3)
-    return np.column_stack([xyz, rows[:, 3] * factor ** (1 / 3)])
+    new = np.empty(rows.shape)
+    new[:, :3] = first + (rows[:, :3] - first) * factor ** (2 / 3)
+    new[:, 3] = rows[:, 3] * factor ** (1 / 3)
+    return new

@@ -87,11 +87,18 @@ class Ledger:
     centre: Floats | None = None
     # Whether Shape plots are kept from moving any section, and not only the created ones.
     pins_all: bool = False
+    # Whether none of the user's code, and so no Shape plot, can run for the present.
+    unwatched: bool = False
     shapes: ShapeCache = field(default_factory=ShapeCache)
     last: Snapshot | None = None
+    # The undisturbed stretch of time in which `last` was read, unless an edit has outdated it.
+    read_in: object | None = None
 
     def read(self) -> Snapshot:
         """The present anatomy. The last snapshot serves for as long as the sections match it."""
+        if self.last and self.read_in and self.read_in is self.shapes.undisturbed:
+            return self.last
+        self.read_in = None
         sections, links = self._walk()
         shapes = [
             self.folds[section].anatomy(rows) if section in self.folds else rows
@@ -104,15 +111,23 @@ class Ledger:
             )
             if self.centre is None and np.isfinite(centre := last.arbor.centre).all():
                 self.centre = centre
+        self.read_in = self.shapes.undisturbed
         return last
 
-    def expect(self, snapshot: Snapshot | None) -> None:
-        """Try an earlier snapshot first at the next reading, as after an undo."""
-        self.last = snapshot or self.last
+    def outdate(self) -> None:
+        """Say that the anatomy has changed, which no one else may do in an undisturbed block."""
+        self.read_in = None
+
+    def go_back(self, snapshot: Snapshot | None, read_in: object | None) -> None:
+        """After an undo, the earlier snapshot is tried first."""
+        self.last, self.read_in = snapshot or self.last, read_in
 
     def members(self, region: str | None = None) -> tuple[list[Section], list[str]]:
         """The sections of one region, or of all, and their names, without reading their points."""
-        sections, links = self._walk()
+        current = self.read_in and self.read_in is self.shapes.undisturbed and self.last
+        sections, links = (
+            (self.last.sections, self.last.links) if current and self.last else self._walk()
+        )
         chosen = [index for index, link in enumerate(links) if region in (None, link.label)]
         return [sections[index] for index in chosen], [links[index].name for index in chosen]
 
@@ -122,6 +137,8 @@ class Ledger:
 
     def pin(self) -> None:
         """Renew the logical starts that keep sections in place, after a change of geometry."""
+        if self.unwatched:
+            return
         for section in filter(exists, self.labels if self.pins_all else self.created):
             pin(section)
 

@@ -56,7 +56,10 @@ def add_placed_spines(ledger: Ledger, sections: list[Section], placed: pd.DataFr
 
 def owners(spines: pd.DataFrame, snapshot: Snapshot) -> Ints:
     """The index of each kept spine's section, or -1 if that is no longer part of the cell."""
-    return pd.Index(_keys(snapshot.sections)).get_indexer(spines["_owner"]).astype(np.int64)
+    keys, wanted = _keys(snapshot.sections), spines["_owner"].to_numpy(dtype=np.int64)
+    order = np.argsort(keys)
+    found = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
+    return np.where(keys[found] == wanted, found, -1)
 
 
 def with_regions(ledger: Ledger, snapshot: Snapshot) -> tuple[pd.DataFrame, Ints]:
@@ -91,4 +94,4 @@ def public_table(ledger: Ledger, snapshot: Snapshot) -> pd.DataFrame:
 
 
 def _keys(sections: list[Section]) -> Ints:
-    return np.array([hash(section) for section in sections], dtype=np.int64)
+    return np.fromiter(map(hash, sections), np.int64, len(sections))

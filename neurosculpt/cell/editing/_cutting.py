@@ -131,8 +131,9 @@ class Surgery:
                 _connect(child, _stretched(section, share, kept))
         self._move_point_processes(section, kept)
         if section.nseg > 1:
+            segments = list(section)
             for variable in variables(section):
-                if len(set(map(variable.get, section))) > 1:
+                if len(set(map(variable.get, segments))) > 1:
                     values = resample(read_values(section, variable), kept, section.nseg)
                     set_values(self.journal, section, variable, values)
         reshape(self.journal, section, rows, with_length(shortened(rows, kept)))

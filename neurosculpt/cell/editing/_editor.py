@@ -66,9 +66,13 @@ def one_edit(
 
     An edit that never `reshapes` adds, removes or resizes no section.
     """
-    ledger, journal = require_cell(cell)._ledger, Journal()
-    depth = len(cell._edits)
-    sections = ledger.members()[0]
+    with require_cell(cell)._ledger.shapes.alone():
+        yield from _edit(cell, Edit(name, dict(arguments), seed), reshapes)
+
+
+def _edit(cell: Cell, edit: Edit, reshapes: bool) -> Iterator[Editor]:
+    ledger, journal, depth = cell._ledger, Journal(), len(cell._edits)
+    sections = ledger.read().sections
     refuse_multisplit()
     tell_of_changes()
     if reshapes or ledger.correction:
@@ -81,7 +85,7 @@ def one_edit(
     try:
         with ledger.shapes.during(journal):
             journal.on_undo(ledger.pin)
-            journal.on_undo(ledger.expect, ledger.last)
+            journal.on_undo(ledger.go_back, ledger.last, ledger.read_in)
             unfold(journal, ledger)
             editor = Editor(journal, ledger, cell._wrapped)
             if not cell.history:
@@ -94,10 +98,11 @@ def one_edit(
             if correction is not None:
                 fold(journal, ledger, correction)
             ledger.pin()
-        watch_parked(journal, cell.name)
+        if not ledger.unwatched:
+            watch_parked(journal, cell.name)
         if reshapes:
             tell_of_stale_geometry(cell.name, ledger.anchor)
-        cell._edits.append((Edit(name, dict(arguments), seed), journal))
+        cell._edits.append((edit, journal))
     except BaseException:
         del cell._edits[depth:]
         journal.undo()
@@ -109,7 +114,6 @@ class Editor:
 
     def __init__(self, journal: Journal, ledger: Ledger, wrapped: bool) -> None:
         self._journal, self._ledger, self._wrapped = journal, ledger, wrapped
-        self._read: Snapshot | None = None
 
     @property
     def arbor(self) -> Arbor:
@@ -137,9 +141,9 @@ class Editor:
             raise InputError("A cut would part the axon from the soma; spare the dendrite between.")
         shares = kept_shares(arbor, cuts)
         others = [each for each in self._ledger.anchor.wholetree() if each not in snapshot.index]
-        self._read = None
         surgery = Surgery(self._journal, self._ledger)
         surgery.cut(snapshot, shares)
+        self._ledger.outdate()
         spines = self._cut_spines(snapshot, shares, surgery)
         kept: dict[str | int, tuple[float, bool]] = {}
         for section in others:
@@ -151,13 +155,14 @@ class Editor:
 
     def grow(self, shoots: Sequence[Shoot]) -> Ints:
         """Add sections. Returns their indices in the new arbor."""
-        self._read = None
         new = grow_shoots(self._journal, self._ledger, shoots, self._wrapped)
+        self._ledger.outdate()
         return np.array([self._snapshot.index[section] for section in new], dtype=np.int64)
 
     def scale_diameters(self, factors: Floats) -> None:
         """Multiply the diameter at each of the arbor's points by its factor."""
-        snapshot, self._read = self._snapshot, None
+        snapshot = self._snapshot
+        self._ledger.outdate()
         for index, own in enumerate(np.split(factors, snapshot.arbor.offsets[1:-1])):
             if (own != 1).any():
                 rows = snapshot.shapes[index]
@@ -206,6 +211,7 @@ class Editor:
         """Divide the sections with these indices anew, once they have a uniform membrane."""
         sections = self._snapshot.sections
         resegment(self._journal, {sections[index]: counts[index] for index in counts}, sections)
+        self._ledger.outdate()
 
     def scale_variable(self, name: str, factors: Mapping[int, Floats]) -> int:
         """Multiply a variable in these sections, segment by segment outwards, and in their spines.
@@ -236,11 +242,11 @@ class Editor:
                 "The soma or a dendrite hangs from the axon, which therefore cannot be replaced. "
                 "Connect it to the soma, or keep the axon with where=['soma', 'dendrites']."
             )
-        self._read = None
         build_axon(self._journal, self._ledger, pieces)
         surgery = Surgery(self._journal, self._ledger)
         for index in np.flatnonzero(axonal & ~axonal[arbor.parent]):
             surgery.park(sections[index])
+        self._ledger.outdate()
         if silenced := len(surgery.finish()):
             warn(
                 f"{counted(silenced, 'point process', 'point processes')} on the old axon fell "
@@ -257,9 +263,7 @@ class Editor:
 
     @property
     def _snapshot(self) -> Snapshot:
-        if self._read is None:
-            self._read = self._ledger.read()
-        return self._read
+        return self._ledger.read()
 
     def _cut_spines(self, snapshot: Snapshot, shares: Floats, surgery: Surgery) -> int:
         """Drop the spines beyond the cuts and move the others' x. Returns how many went."""

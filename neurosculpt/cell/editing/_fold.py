@@ -56,6 +56,8 @@ def unfold(journal: Journal, ledger: Ledger) -> None:
                 now = read_values(section, variable)
                 untouched = np.array_equal(now, written)
                 set_values(journal, section, variable, found if untouched else now / done.factor)
+    if ledger.folds:
+        ledger.outdate()
     journal.assign(ledger, "folds", {})
 
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
         refuse_spread_network,
         tell_of_stale_geometry,
     )
-    from neurosculpt.cell.live._hoc_values import run_hoc, section_list, vector
+    from neurosculpt.cell.live._hoc_values import run_hoc, section_list, values_of, vector
     from neurosculpt.cell.live._instances import PointKind, instances, kind_of, point_kinds
     from neurosculpt.cell.live._journal import Edit, Journal, uninterrupted
     from neurosculpt.cell.live._lists import (

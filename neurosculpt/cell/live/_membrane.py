@@ -50,7 +50,10 @@ def mechanisms(section: Section) -> list[str]:
 
 
 def is_passive(section: Section) -> bool:
-    return all(name == "pas" or name.endswith("_ion") for name in mechanisms(section))
+    for mechanism in section(0.5):
+        if (name := mechanism.name()) != "pas" and not name.endswith("_ion"):
+            return False
+    return True
 
 
 def variables(section: Section, *, states: bool = False) -> list[Variable]:

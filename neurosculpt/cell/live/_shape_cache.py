@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -12,23 +13,26 @@ from neurosculpt.cell.live._journal import Journal
 from neurosculpt.cell.live._shapes import has_points, read_shape
 
 _CVODE = h.CVode()
+_marks = itertools.count()
 
 
 class ShapeCache:
-    """Any change of points raises NEURON's `diam_changed`, and lowering that counts a change."""
+    """Any change of points sets NEURON's `diam_changed` to 1, and lowering that counts a change.
+
+    NEURON asks only whether that flag is 0. An edit therefore leaves a number of its own there,
+    which stands for as long as nobody else changes anything.
+    """
 
     def __init__(self) -> None:
         self._rows: dict[Section, Floats] = {}
-        self._count: float | None = None
+        self._seen: tuple[float, float] | None = None
         self._edit: Journal | None = None
+        # Stands for the present stretch of time in which only edits change the sections, if any.
+        self.undisturbed: object | None = None
 
     def read(self, sections: list[Section]) -> list[Floats]:
         """What `read_shape` gives for each section. The arrays are shared, not to be written."""
-        if self._edit is None:
-            self._check()
-        else:
-            self._rows |= self._edit.reshaped
-            self._edit.reshaped.clear()
+        self._catch_up()
         known = self._rows
         self._rows = {
             section: known[section] if _holds(known.get(section), section) else read_shape(section)
@@ -37,21 +41,43 @@ class ShapeCache:
         return list(self._rows.values())
 
     @contextmanager
+    def alone(self) -> Iterator[None]:
+        """A block in which nothing but edits and their undoing changes the sections."""
+        outer = self.undisturbed
+        self._catch_up()
+        self.undisturbed = outer or object()
+        try:
+            yield
+            if outer is None:
+                h.diam_changed = h.diam_changed and 2 + next(_marks) % 2**30
+                self._seen = _state()
+        finally:
+            self.undisturbed = outer
+
+    @contextmanager
     def during(self, edit: Journal) -> Iterator[None]:
-        """Within an edit nothing changes but what it writes itself."""
-        self._check()
+        """Follow what an edit writes. It must be `alone`."""
+        edit.on_undo(self._go_back, self.undisturbed, dict(self._rows))
         self._edit = edit
         try:
             yield
         finally:
+            self._catch_up()
             self._edit = None
-            edit.reshaped.clear()
 
-    def _check(self) -> None:
-        count = None if h.diam_changed else _CVODE.diam_change_count()
-        if count is None or count != self._count:
-            self._rows = {}
-        self._count = count
+    def _go_back(self, stretch: object, rows: dict[Section, Floats]) -> None:
+        self._rows = rows if stretch is self.undisturbed else {}
+
+    def _catch_up(self) -> None:
+        if self._edit is not None:
+            self._rows |= self._edit.reshaped
+            self._edit.reshaped.clear()
+        elif self.undisturbed is None and (h.diam_changed == 1 or _state() != self._seen):
+            self._rows, self._seen = {}, _state()
+
+
+def _state() -> tuple[float, float]:
+    return h.diam_changed, _CVODE.diam_change_count()
 
 
 def _holds(rows: Floats | None, section: Section) -> bool:

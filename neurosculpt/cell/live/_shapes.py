@@ -6,6 +6,7 @@ section as x and NaN as y and z. Rows always start at the end by which the secti
 
 from __future__ import annotations
 
+import math
 from itertools import chain
 
 import numpy as np
@@ -16,7 +17,21 @@ from neurosculpt.cell.live._journal import Journal
 from neurosculpt.cell.live._synapses import exists
 
 # Reused, because NEURON 9.0 leaks a little memory with every object that Python makes.
-OWN_VECTORS = [h.Vector() for _ in range(4)]
+OWN_VECTORS = [h.Vector() for _ in range(5)]
+# Points reach HOC through the last one's memory, ten times as fast as `from_python` takes them.
+_MOST_STAGED = 1024
+_STAGE = OWN_VECTORS[4].resize(4 * _MOST_STAGED).as_numpy().reshape(4, -1)
+h("""
+proc neurosculpt_points() { local i, start
+    for i = 1, 4 {
+        start = (i - 1) * $o5.size() / 4
+        $oi.resize(0)
+        $oi.copy($o5, 0, start, start + $6 - 1)
+    }
+    pt3dadd($o1, $o2, $o3, $o4)
+}
+""")
+_write_points = h.neurosculpt_points
 
 
 def read_shape(section: Section) -> Floats:
@@ -34,9 +49,13 @@ def write_shape(section: Section, rows: Floats) -> None:
     if not exists(section):
         return
     if has_points(rows):
-        for vector, column in zip(OWN_VECTORS, np.ascontiguousarray(rows.T), strict=True):
+        if len(rows) <= _MOST_STAGED and len(OWN_VECTORS[4]) == _STAGE.size:
+            _STAGE[:, : len(rows)] = rows.T
+            _write_points(*OWN_VECTORS, len(rows), sec=section)
+            return
+        for vector, column in zip(OWN_VECTORS, rows.T.tolist(), strict=False):
             vector.from_python(column)
-        h.pt3dadd(*OWN_VECTORS, sec=section)
+        h.pt3dadd(*OWN_VECTORS[:4], sec=section)
         return
     if section.n3d():
         h.pt3dclear(sec=section)
@@ -85,14 +104,15 @@ def pin(section: Section) -> None:
 
 
 def has_points(rows: Floats) -> bool:
-    return not np.isnan(rows[0, 1])
+    return not math.isnan(rows[0, 1])
 
 
 def arcs(rows: Floats) -> Floats:
     """Each row's distance along the section."""
     if not has_points(rows):
         return rows[:, 0]
-    return np.append(0, np.linalg.norm(np.diff(rows[:, :3], axis=0), axis=1).cumsum())
+    steps = rows[1:, :3] - rows[:-1, :3]
+    return np.concatenate([[0], np.sqrt((steps * steps).sum(axis=1)).cumsum()])
 
 
 def shortened(rows: Floats, kept: float) -> Floats:

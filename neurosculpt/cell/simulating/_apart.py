@@ -87,11 +87,11 @@ def _without(idle: list[Section], work: Callable[[], Any]) -> Any:
 
 def _worth_deleting(cell: Cell) -> list[Section]:
     """Lost dendrite and other loaded cells, if simulating them would slow an active cell much."""
-    idle = idle_sections(cell)
-    if sum(section.nseg for section in idle) < _FEWEST_IDLE or sys.platform != "linux":
-        return []
     own = cell._ledger.anchor.wholetree()
+    idle = [] if sys.platform != "linux" or all(map(is_passive, own)) else idle_sections(cell)
+    if sum(section.nseg for section in idle) < _FEWEST_IDLE:
+        return []
     costs = [sum(each.nseg * len(mechanisms(each)) for each in part) for part in (idle, own)]
-    if all(map(is_passive, own)) or costs[0] < 0.1 * costs[1] or instances("LinearMechanism"):
+    if costs[0] < 0.1 * costs[1] or instances("LinearMechanism"):
         return []
     return [] if pointers_into(idle) or reaction_diffusion() else idle

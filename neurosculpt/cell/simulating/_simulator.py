@@ -12,7 +12,6 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import count
 
-import numpy as np
 from neuron import h
 
 from neurosculpt._errors import warn
@@ -26,6 +25,7 @@ from neurosculpt.cell.live import (
     instances,
     reaction_diffusion,
     section_of,
+    values_of,
 )
 from neurosculpt.cell.simulating._state import State, of_processes
 
@@ -90,7 +90,7 @@ def set_aside(journal: Journal, kinds: list[PointKind], ours: set[HocObject]) ->
         journal.on_undo(gc.enable)
         gc.disable()
     vectors = [vector for vector in instances("Vector") if vector not in OWN_VECTORS]
-    contents = [(vector, vector.to_python(np.empty(len(vector)))) for vector in vectors]
+    contents = [(vector, values_of(vector)) for vector in vectors]
     processes = [
         each for kind in kinds for each in kind.instances if kind.artificial or section_of(each)
     ]

@@ -20,6 +20,7 @@ from neurosculpt.cell.live import (
     point_variables,
     run_hoc,
     section_list,
+    values_of,
     variables,
 )
 
@@ -60,9 +61,9 @@ class State:
         vector = OWN_VECTORS[0]
         vector.resize(0)
         if values is not None:
-            vector.from_python(values)
+            vector.from_python(values.tolist())
         procedure(section_list(sections), vector, values is not None)
-        return vector.to_python(np.empty(len(vector))) if values is None else values
+        return values_of(vector) if values is None else values
 
 
 def of_processes(processes: Iterable[HocObject]) -> Iterator[tuple[HocObject, Variable]]:

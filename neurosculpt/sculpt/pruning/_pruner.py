@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -133,6 +133,13 @@ class Pruner:
     def _search(self) -> _WaypointSearch:
         return _TO_AN_END if self.end else _EVEN
 
+    @cached_property
+    def _found(self) -> dict[str, Floats]:
+        """The variants that searches have found, by their names. All amounts share them."""
+        arrays = (*self.stretches, self.floor, self.allowed, *vars(self.target).values())
+        about = repr((self.seed, self.end, self.region.tolist(), [len(each) for each in arrays]))
+        return _searches(b"".join([about.encode(), *(each.tobytes() for each in arrays)]))
+
     def _gone(self, kept: Floats) -> float:
         return float((self.stretches.length - kept).sum())
 
@@ -170,11 +177,13 @@ class Pruner:
         return np.min(variants, axis=0)
 
     def _end_state(self) -> Floats:
-        goal = goal_after(self.before, self.target, -1)
-        rng = stream(self.seed, "refinement")
-        return refine(
-            self.stretches, self._looped(None), self.floor, self.stretches.length, goal, rng
-        )
+        if "end" not in self._found:
+            goal, rng = goal_after(self.before, self.target, -1), stream(self.seed, "refinement")
+            whole = self.stretches.length
+            self._found["end"] = refine(
+                self.stretches, self._looped(None), self.floor, whole, goal, rng
+            )
+        return self._found["end"]
 
     def _between(self, larger: Floats, smaller: Floats, total: float, name: str) -> Floats:
         """The variant at `total` on a way from `larger` to `smaller` that keeps the shells' shares.
@@ -190,7 +199,9 @@ class Pruner:
             if gap <= self._search.finest * length:
                 break
             step, early = early if 0 < early < gap / 2 else gap / 2, 0
-            middle = self._waypoint(larger, smaller, step, stream(self.seed, name))
+            if name not in self._found:
+                self._found[name] = self._waypoint(larger, smaller, step, stream(self.seed, name))
+            middle = self._found[name]
             if total <= self._gone(middle):
                 smaller, name = middle, f"{name}<"
             else:
@@ -240,6 +251,12 @@ def make_pruner(
     floor = up_to(stretches, protected)
     pruner = Pruner(stretches, floor, shells.region, allowed, target, end, refined, seed)
     return pruner.within(allowed)
+
+
+@lru_cache(maxsize=8)
+def _searches(_: bytes) -> dict[str, Floats]:
+    """A store for each of the last few trees, targets and seeds."""
+    return {}
 
 
 def _peel(larger: Floats, smaller: Floats, length: float) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from neurosculpt._kernels import kernel
-from neurosculpt._types import Ints
+from neurosculpt._types import Floats, Ints
 
 # Records rather than separate arrays: numba counts references to each array at every step.
 Records: TypeAlias = NDArray[Any]
@@ -49,6 +49,53 @@ _TRIES = 3
 
 
 @kernel()
+def cool(
+    tree: Records,
+    shells: Records,
+    free: Ints,
+    offspring: Ints,
+    temperatures: Floats,
+    moves: int,
+    priced: bool,
+    rng: np.random.Generator,
+) -> None:
+    """Anneal at each temperature, then at 0 from the best state on the way, in place.
+
+    It is one kernel because handing a generator to numba takes as long as a thousand moves.
+    """
+    best_tree, best_shells, above_best = tree.copy(), shells.copy(), 0.0
+    for stage in range(len(temperatures) + 1):
+        last = stage == len(temperatures) or (not priced and _is_met(shells))
+        if last:
+            _copy(best_tree, tree)
+            _copy(best_shells, shells)
+        temperature = 0.0 if last else temperatures[stage]
+        above_best += anneal(tree, shells, free, offspring, temperature, moves, rng)
+        if last:
+            return
+        if above_best <= 0:
+            _copy(tree, best_tree)
+            _copy(shells, best_shells)
+            above_best = 0.0
+
+
+@kernel(inline="always")
+def _copy(source: Records, target: Records) -> None:
+    # Slices of records would take seconds to compile.
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@kernel(inline="always")
+def _is_met(shells: Records) -> bool:
+    met = True
+    for index in range(len(shells)):
+        shell = shells[index]
+        met &= shell.low <= 1e-6 and shell.high >= -1e-6 and shell.branch_points == 0
+    return met
+
+
+@kernel()
 def anneal(
     tree: Records,
     shells: Records,
@@ -71,7 +118,9 @@ def anneal(
             continue
         adding, shell = not tree[stretch].present, tree[stretch].shell
         count, rise = _run(tree, shells, offspring, stretch, run, 0, rng)
-        allowed = -temperature * math.log(1 - rng.random())
+        # A move that costs nothing is accepted whatever the draw, and needs no logarithm.
+        draw = rng.random()
+        allowed = -temperature * math.log(1 - draw) if rise > 0 else 0.0
         if rise > allowed:
             other = _partner(tree, shells, free, shell, adding, rng)
             if other >= 0:

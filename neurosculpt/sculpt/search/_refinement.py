@@ -7,12 +7,13 @@ are then set exactly.
 
 from __future__ import annotations
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from neurosculpt._types import Floats, Ints
-from neurosculpt.sculpt.search._annealing import SHELL, STRETCH, Records, anneal
+from neurosculpt.sculpt.search._annealing import SHELL, STRETCH, Records, cool
 from neurosculpt.sculpt.search._stretches import TRACE, Stretches, contents_of, kept_children
 from neurosculpt.sculpt.targets import Contents
 
@@ -77,15 +78,7 @@ def refine(
     tree, offspring = stretch_records(stretches, start, floor, ceiling, price)
     shells, free = shell_records(stretches, tree, goal)
     moves = round(_SWEEPS * effort * max(len(free), _FEWEST_FREE)) if len(free) else 0
-    best, above_best = (tree.copy(), shells.copy()), 0.0
-    for temperature in np.geomspace(heat * _HOT, _COLD, _STAGES).tolist():
-        if _is_met(shells) and not price.any():
-            break
-        above_best += anneal(tree, shells, free, offspring, temperature, moves, rng)
-        if above_best <= 0:
-            best, above_best = (tree.copy(), shells.copy()), 0.0
-    tree, shells = best
-    anneal(tree, shells, free, offspring, 0.0, moves, rng)
+    cool(tree, shells, free, offspring, _temperatures(heat), moves, bool(price.any()), rng)
     least, most = _extremes(tree)
     was_tip = (least < start) & (start < most)
     found = np.where(was_tip, start, least + rng.random(len(start)) * (most - least))
@@ -142,9 +135,9 @@ def _extremes(tree: Records) -> tuple[Floats, Floats]:
     return np.where(tree["children"] > 0, most, tree["least"] * tree["present"]), most
 
 
-def _is_met(shells: Records) -> bool:
-    within = (shells["low"] <= 1e-6) & (shells["high"] >= -1e-6)
-    return bool(within.all() and not shells["branch_points"].any())
+@cache
+def _temperatures(heat: float) -> Floats:
+    return np.geomspace(heat * _HOT, _COLD, _STAGES)
 
 
 def _move_tips(kept: Floats, least: Floats, most: Floats, shell: Ints, length: Floats) -> Floats:

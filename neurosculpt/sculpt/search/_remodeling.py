@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -50,7 +51,7 @@ class Remodeling:
         """The change of the whole cell's dendritic length, where -0.3 means 30% less."""
         return float(self.after.edges.length.sum() / self.before.edges.length.sum() - 1)
 
-    @property
+    @cached_property
     def length_miss(self) -> float:
         """Σ|achieved − wanted| over the shells, as a share of the length to remove or add.
 

@@ -162,6 +162,12 @@ class Readouts:
     def names(self) -> list[str]:
         return [name for readout in self.built_in for name in readout.names]
 
+    @property
+    def run_own_code(self) -> bool:
+        """Whether any of the user's functions is called, also by a rescue."""
+        inner = (value for each in self.built_in for value in each.options.values())
+        return bool(self.own) or any(isinstance(e, Readouts) and e.run_own_code for e in inner)
+
     def fixed_on(self, cell: Cell, context: Context) -> Readouts:
         """The readouts for a study whose unedited cell this is."""
         return replace(self, built_in=[each.fixed_on(cell, context) for each in self.built_in])

@@ -299,7 +299,7 @@ def _run(
         setup=runner.set_up,
         batch_of=(lambda variant: design.locate(variant)[0]) if quick else None,
     )
-    with closing(outcomes):
+    with runner.running(), closing(outcomes):
         for outcome in outcomes:
             error, record = outcome.error, outcome.value
             save(todo[outcome.index], error or replace(record, warnings=outcome.warnings))

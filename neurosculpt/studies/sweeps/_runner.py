@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -19,6 +20,7 @@ from neurosculpt.cell import (
     settle_points,
     spine_count,
     spines_unfolded,
+    undisturbed,
 )
 from neurosculpt.studies.catalogue import Context, Key, Readouts
 from neurosculpt.studies.sweeps._design import UNEDITED, Sweep
@@ -68,6 +70,7 @@ class Runner:
     original: Original | None = None
     cell: Any = None
     _baseline: dict[int, Any] | None = None
+    _for_good: ExitStack = field(default_factory=ExitStack)
 
     def start(self, cell: Cell, context: Context | None = None) -> Record:
         """Set the cell up and measure it. With a `context`, first fix the measures' options."""
@@ -89,6 +92,11 @@ class Runner:
     def __call__(self, variant: int) -> Record:
         return self.within(variant, self._measure)[0]
 
+    def running(self) -> AbstractContextManager[None]:
+        """A block in which to make many variants, and do nothing else with the model."""
+        own_code = self.cell is None or self.readouts.run_own_code or self.design.isolate
+        return nullcontext() if own_code else undisturbed(self.cell)
+
     def set_up(self) -> None:
         """Build the cell, and make sure that it is the caller's."""
         if self.recipe is None or self.original is None:
@@ -103,6 +111,8 @@ class Runner:
                 "Let the builder and your measures set everything that they rely on, such as "
                 "parameters and the seeds of any noise, or use one worker."
             )
+        # A worker's cell serves nothing else until the runner is dropped.
+        self._for_good.enter_context(self.running())
 
     def within(self, variant: int, work: Callable[[Cell, list[float], float | None], T]) -> T:
         """The value of `work` on a variant, given its cell, its anatomy and its miss."""
