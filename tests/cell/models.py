@@ -7,7 +7,7 @@ from neuron import h
 
 import neurosculpt as ns
 from neurosculpt.arbor._changes import Cuts
-from neurosculpt.cell.editing._editor import one_edit
+from neurosculpt.cell.editing._one_edit import one_edit
 
 EDITS = {
     "prune": lambda cell, seed: ns.prune(cell, "uniform", amount=0.3, seed=seed),

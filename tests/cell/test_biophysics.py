@@ -4,7 +4,7 @@ from neuron import h
 
 import neurosculpt as ns
 from neurosculpt.arbor._changes import Shoot
-from neurosculpt.cell.editing._editor import one_edit
+from neurosculpt.cell.editing._one_edit import one_edit
 from tests.cell.models import PythonModel, cut, cylinder, describe, run, section, template_model
 from tests.support import random_cell
 

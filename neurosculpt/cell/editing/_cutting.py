@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from neurosculpt.cell.live import (
     instances,
     keep_order,
     leave_lists,
+    point_kinds,
     point_processes,
     pointers_into,
     read_values,
@@ -66,7 +68,11 @@ class Loss:
 
 
 class Surgery:
-    """The parking and shortening of one edit, and the synapses that fall silent with them."""
+    """The parking and shortening of one edit, and the synapses that fall silent with them.
+
+    NEURON sets up its whole topology anew whenever a segment is asked for its point processes
+    after a change. So they are asked for only if there are any, and disconnecting comes last.
+    """
 
     def __init__(self, journal: Journal, ledger: Ledger) -> None:
         self.journal, self.ledger = journal, ledger
@@ -75,6 +81,11 @@ class Surgery:
         self._recorded: list[str] = []
         self._holder: Section | None = None
         self._remembered: set[Section] = set()
+        self._leaving: list[Section] = []
+
+    @cached_property
+    def _has_processes(self) -> bool:
+        return any(not kind.artificial for kind in point_kinds())
 
     def cut(self, snapshot: Snapshot, shares: Floats) -> None:
         """Keep these shares of the arbor's sections."""
@@ -91,18 +102,22 @@ class Surgery:
             self._shorten(sections[index], snapshot.shapes[index], float(shares[index]))
 
     def park(self, section: Section) -> None:
-        """Disconnect a section with all that hangs on it. Deleted, it could never come back."""
+        """Have `finish` disconnect a section with all on it. Deleted, it could never come back."""
         if not self.journal.parked:
             refuse_partition()
         self._remember_family(section.parentseg().sec)
         for lost in section.subtree():
             self.kept[lost] = 0.0
             self.journal.parked.append(lost)
-            self._lost += [(process, lost.name(), x) for process, x in point_processes(lost)]
-        h.disconnect(sec=section)
+            self._lost += [(process, lost.name(), x) for process, x in self._processes(lost)]
+        self._leaving.append(section)
 
     def finish(self) -> pd.DataFrame:
-        """Update the model's lists and NetCons. Returns the lost synapses."""
+        """Disconnect what is parked, and update lists and NetCons. Returns the lost synapses."""
+        for section in self._leaving:
+            h.disconnect(sec=section)
+        if self.kept:
+            self.ledger.outdate()
         leave_lists(self.journal, self.ledger.model, [s for s, k in self.kept.items() if k == 0])
         if self.kept:
             kept = dict(self.ledger.kept)
@@ -123,13 +138,15 @@ class Surgery:
     def _shorten(self, section: Section, rows: Floats, kept: float) -> None:
         self.kept[section] = kept
         self._remember_family(section, kept)
-        for child in section.children():
-            share = along(section, child.parentseg().x)
-            if share > kept + ROUNDING:
+        shares = {child: along(section, child.parentseg().x) for child in section.children()}
+        for child, share in shares.items():
+            if share > kept + ROUNDING and self.kept.get(child) != 0:
                 self.park(child)
-            elif share > 0:
+        processes = self._processes(section)
+        for child, share in shares.items():
+            if share > 0 and self.kept.get(child) != 0:
                 _connect(child, _stretched(section, share, kept))
-        self._move_point_processes(section, kept)
+        self._move_point_processes(section, processes, kept)
         if section.nseg > 1:
             segments = list(section)
             for variable in variables(section):
@@ -138,8 +155,12 @@ class Surgery:
                     set_values(self.journal, section, variable, values)
         reshape(self.journal, section, rows, with_length(shortened(rows, kept)))
 
-    def _move_point_processes(self, section: Section, kept: float) -> None:
-        processes = point_processes(section)
+    def _processes(self, section: Section) -> list[tuple[HocObject, float]]:
+        return point_processes(section) if self._has_processes else []
+
+    def _move_point_processes(
+        self, section: Section, processes: list[tuple[HocObject, float]], kept: float
+    ) -> None:
         holder = self._holding_section() if processes else None
         self.journal.on_undo(_restore_point_processes, section, processes, kept)
         for process, x in processes:
@@ -168,7 +189,7 @@ class Surgery:
     def _remember_family(self, parent: Section, kept: float = 1.0) -> None:
         if kept < 1 or parent not in self._remembered:
             self._remembered.add(parent)
-            keep_order(self.journal, parent.allseg())
+            keep_order(self.journal, parent.allseg() if self._has_processes else ())
             family = [(child, child.parentseg().x) for child in parent.children()]
             self.journal.on_undo(_restore_family, parent, family, kept)
 

@@ -1,12 +1,10 @@
-"""The one way to change a cell: an edit that is made whole or not at all, and can be undone."""
+"""The changes that edits are made of."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from itertools import chain
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,19 +15,15 @@ from neurosculpt._types import Bools, Floats, HocObject, Ints, Section, Strings
 from neurosculpt.arbor import Arbor, Cuts, Marks, Places, Shoot, kept_shares, protected_lengths
 from neurosculpt.cell.core import (
     ROUNDING,
-    Cell,
     Correction,
     Ledger,
     Snapshot,
-    editor_of,
     owners,
     public_table,
-    require_cell,
     with_regions,
     with_spines,
 )
 from neurosculpt.cell.editing._cutting import Loss, Surgery
-from neurosculpt.cell.editing._fold import fold, unfold
 from neurosculpt.cell.editing._membranes import (
     AxonPiece,
     Membrane,
@@ -38,75 +32,8 @@ from neurosculpt.cell.editing._membranes import (
     resegment,
     scale_variable,
 )
-from neurosculpt.cell.editing._sprouting import build_spine_sections, grow_shoots
-from neurosculpt.cell.live import (
-    Edit,
-    Journal,
-    along,
-    exists,
-    refuse_multisplit,
-    refuse_reaction_diffusion,
-    reshape,
-    tell_of_changes,
-    tell_of_stale_geometry,
-    watch_parked,
-)
-
-
-@contextmanager
-def one_edit(
-    cell: Cell,
-    name: str,
-    arguments: Mapping[str, Any],
-    seed: int | None = None,
-    *,
-    reshapes: bool = True,
-) -> Iterator[Editor]:
-    """One entry of `cell.history`. Inside, the sections have their anatomy, with no correction.
-
-    An edit that never `reshapes` adds, removes or resizes no section.
-    """
-    with require_cell(cell)._ledger.shapes.alone():
-        yield from _edit(cell, Edit(name, dict(arguments), seed), reshapes)
-
-
-def _edit(cell: Cell, edit: Edit, reshapes: bool) -> Iterator[Editor]:
-    ledger, journal, depth = cell._ledger, Journal(), len(cell._edits)
-    sections = ledger.read().sections
-    refuse_multisplit()
-    tell_of_changes()
-    if reshapes or ledger.correction:
-        refuse_reaction_diffusion(cell.name, sections)
-    if editor_of(sections) not in (None, cell):
-        raise InputError(
-            f"Another Cell has edits standing on {cell.name}, and its undo would damage the "
-            "model. Edit through that Cell, or undo its edits first."
-        )
-    try:
-        with ledger.shapes.during(journal):
-            journal.on_undo(ledger.pin)
-            journal.on_undo(ledger.go_back, ledger.last, ledger.read_in)
-            unfold(journal, ledger)
-            editor = Editor(journal, ledger, cell._wrapped)
-            if not cell.history:
-                cell._first_arbor = editor.arbor
-            yield editor
-            correction = ledger.correction
-            if correction is not None and correction.method == "explicit":
-                build_spine_sections(journal, ledger, correction)
-                correction = correction.others
-            if correction is not None:
-                fold(journal, ledger, correction)
-            ledger.pin()
-        if not ledger.unwatched:
-            watch_parked(journal, cell.name)
-        if reshapes:
-            tell_of_stale_geometry(cell.name, ledger.anchor)
-        cell._edits.append((edit, journal))
-    except BaseException:
-        del cell._edits[depth:]
-        journal.undo()
-        raise
+from neurosculpt.cell.editing._sprouting import grow_shoots
+from neurosculpt.cell.live import Journal, along, exists, reshape
 
 
 class Editor:
@@ -143,7 +70,6 @@ class Editor:
         others = [each for each in self._ledger.anchor.wholetree() if each not in snapshot.index]
         surgery = Surgery(self._journal, self._ledger)
         surgery.cut(snapshot, shares)
-        self._ledger.outdate()
         spines = self._cut_spines(snapshot, shares, surgery)
         kept: dict[str | int, tuple[float, bool]] = {}
         for section in others:
@@ -310,19 +236,3 @@ class Editor:
             if neck is not None and neck not in surgery.kept and exists(neck) and neck.parentseg():
                 surgery.park(neck)
         self._journal.assign(self._ledger, "spine_sections", remaining)
-
-
-@contextmanager
-def spines_unfolded(cell: Cell) -> Iterator[None]:
-    """Take folded spines out for the user's own code, which should meet the anatomy and its own
-    densities. They are folded in again afterwards, unless that code has made a correction itself.
-    """
-    correction = cell._ledger.correction
-    folded = correction is not None and correction.method != "explicit"
-    if folded:
-        with one_edit(cell, "correct_for_spines", {}) as editor:
-            editor.set_correction(None)
-    yield
-    if folded and cell._ledger.correction is None:
-        with one_edit(cell, "correct_for_spines", {}) as editor:
-            editor.set_correction(correction)
