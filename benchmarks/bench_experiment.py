@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 import subprocess
 import tempfile
@@ -45,10 +46,10 @@ def _resident_mb() -> float:
 def _watched(variants: int) -> list[float]:
     """The process's size at every 200th variant."""
     sizes: list[float] = []
-    calls = iter(range(variants + 1))
+    calls = itertools.count(-1)
 
     def watch(_: Any) -> float:
-        if (call := next(calls)) and call % 200 == 0:
+        if (call := next(calls)) > 0 and call % 200 == 0:
             sizes.append(_resident_mb())
         return 0
 

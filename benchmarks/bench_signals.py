@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from harness import Benchmark, Race, reference_data
+from harness import Benchmark, Race, reference_data, within
 from plain_neuron import Imported, enlarged, scratch
 from scipy.spatial import cKDTree
 
 import neurosculpt as ns
+from neurosculpt.sculpt.pruning._pruner import _searches
 
 FREQUENCIES = (0, 100, 200, 300, 400, 500)
 DT_MS = 0.005
@@ -47,21 +47,13 @@ def _per_segment_loop(
     return np.array(rows)
 
 
-def _within(tolerance: float) -> Callable[[Any, Any], str]:
-    def check(ours: Any, theirs: Any) -> str:
-        np.testing.assert_allclose(ours, theirs, rtol=tolerance)
-        return f"Answers differ by {100 * np.abs(np.divide(ours, theirs) - 1).max():.2g}%."
-
-    return check
-
-
 def _attenuation(size: int) -> Race:
     # The baseline's time grows with the square of the size, so the large cell has one frequency.
     cell, frequencies = _aug3a(size), FREQUENCIES if size == 1 else (100,)
     return Race(
         lambda: ns.attenuation(cell, frequencies).summary[["l_out", "l_in"]].to_numpy(),
         lambda: _per_segment_loop(cell.soma[0](0.5), [cell.apic, cell.dend], frequencies),
-        _within(1e-6),
+        within(1e-6),
     )
 
 
@@ -93,7 +85,7 @@ def _backpropagation(size: int) -> Race:
     return Race(
         lambda: ns.backpropagation(cell, path).summary["nbp_area_mv"].to_numpy(),
         lambda: _recorded_nbp_area(cell, *np.loadtxt(path, delimiter=",", skiprows=1).T.copy()),
-        _within(0.01),
+        within(0.01),
     )
 
 
@@ -105,6 +97,8 @@ def _variant(size: int) -> Race:
     path = Path(scratch().name) / "variant.swc"
 
     def ours() -> np.ndarray:
+        # Each call must search anew, as a new replicate would.
+        _searches.cache_clear()
         with cell.trial():
             ns.prune(cell, "ca3-stress", amount=0.3, seed=1)
             ns.correct_for_spines(cell)
@@ -123,7 +117,7 @@ def _variant(size: int) -> Race:
             _fold(sections, spines.loc[spines["region"] == region, ATTACHMENT], area)
         return _per_segment_loop(model.soma[0](0.5), [model.apic, model.dend], frequencies, lengths)
 
-    return Race(ours, baseline, _within(0.01))
+    return Race(ours, baseline, within(0.01))
 
 
 def _fold(sections: list[Any], spines: pd.DataFrame, area: float) -> None:
@@ -161,7 +155,7 @@ BENCHMARKS = [
     Benchmark(
         "One variant of Aug3a: prune, correct for spines, attenuation, undo",
         "saving it, Import3d, then the per-segment loop",
-        10,
+        15,
         _variant,
     ),
 ]

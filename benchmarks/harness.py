@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import json
 import os
+import subprocess
+import sys
+import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 
 @dataclass(frozen=True)
@@ -44,3 +50,40 @@ def reference_data() -> Path:
     if not folder:
         raise SystemExit("Set NEUROSCULPT_REFERENCE_DATA to the folder of reference data.")
     return Path(folder).resolve()
+
+
+class Timed(NamedTuple):
+    """What a side returns if it ran in a process of its own, and was timed there."""
+
+    seconds: float
+    value: Any
+    megabytes: float
+
+
+def in_process(work: str, *arguments: object, **environment: str) -> Timed:
+    """Run a function of `own_process.py` in a new Python, outside the checkout."""
+    script = Path(__file__).with_name("own_process.py")
+    with tempfile.TemporaryDirectory() as folder:
+        call = [sys.executable, script, work, *map(str, arguments)]
+        printed = subprocess.check_output(call, cwd=folder, env=os.environ | environment, text=True)
+    return Timed(*json.loads(printed.splitlines()[-1]))
+
+
+def within(tolerance: float) -> Callable[[Any, Any], str]:
+    """A check that two answers agree to this share."""
+
+    def check(ours: Any, theirs: Any) -> str:
+        np.testing.assert_allclose(ours, theirs, rtol=tolerance)
+        return f"Answers differ by {100 * np.abs(np.divide(ours, theirs) - 1).max():.2g}%."
+
+    return check
+
+
+def process_megabytes() -> float:
+    """The peak size of this whole process, where the system tells it."""
+    if sys.platform == "win32":
+        return float("nan")
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (1e6 if sys.platform == "darwin" else 1e3)

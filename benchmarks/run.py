@@ -7,7 +7,7 @@
 Each race has a process of its own, so that no other's sections are simulated along with it. Both
 sides are run once before they are timed, which compiles any kernels and checks their answers. The
 time is the least wall time of several runs, taken in turns. A baseline that takes over 4 s is run
-once; where both sides are slow, the time is the mean of two runs.
+once; where both sides are slow or have processes of their own, the time is the mean of two runs.
 """
 
 from __future__ import annotations
@@ -26,7 +26,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from harness import Benchmark
+from harness import Benchmark, Timed, process_megabytes
 
 SECONDS_FOR_A_RACE = 4.0
 MARK = "RESULT "
@@ -40,7 +40,7 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
     gc.collect()
     start = time.perf_counter()
     result = work()
-    return time.perf_counter() - start, result
+    return result.seconds if isinstance(result, Timed) else time.perf_counter() - start, result
 
 
 def peak_megabytes(work: Callable[[], Any]) -> float:
@@ -53,24 +53,15 @@ def peak_megabytes(work: Callable[[], Any]) -> float:
         tracemalloc.stop()
 
 
-def process_megabytes() -> float:
-    """The peak size of this whole process, where the system tells it."""
-    if sys.platform == "win32":
-        return float("nan")
-    import resource
-
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (1e6 if sys.platform == "darwin" else 1e3)
-
-
 def race(benchmark: Benchmark, size: int) -> dict[str, Any]:
     sides = benchmark.prepare(size)
     ours, our_answer = timed(sides.ours)
-    process = process_megabytes()
+    apart = isinstance(our_answer, Timed)
+    process = our_answer.megabytes if apart else process_megabytes()
     baseline, their_answer = timed(sides.baseline)
     remark = sides.check(our_answer, their_answer)
     del our_answer, their_answer
-    slow = min(ours, baseline) > 5 * SECONDS_FOR_A_RACE
+    slow = apart or min(ours, baseline) > 5 * SECONDS_FOR_A_RACE
     if slow:
         # Once more in the other order, since a machine's speed drifts over minutes.
         baseline = (baseline + timed(sides.baseline)[0]) / 2
@@ -104,7 +95,7 @@ def report(topic: str, index: int, size: int) -> bool:
     found, goal = json.loads(lines[0].removeprefix(MARK)), benchmarks(topic)[index].goal
     ratio = found["baseline"] / found["ours"]
     verdict = (
-        f" (goal {goal:g}×: {'met' if ratio >= goal else 'MISSED'})" if goal and size == 1 else ""
+        f" (goal {goal:.3g}×: {'met' if ratio >= goal else 'MISSED'})" if goal and size == 1 else ""
     )
     in_python = "" if found["peak"] is None else f"{found['peak']:.1f} MB in Python, "
     print(

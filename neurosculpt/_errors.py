@@ -16,11 +16,27 @@ _INSIDE = (f"{Path(__file__).parent}{os.sep}", contextlib.__file__)
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file, line or argument, what is wrong and what to do."""
+    """Bad input. The message names the file, line or argument, what is wrong and what to do.
+
+    Examples
+    --------
+    >>> try:
+    ...     ns.cut(ns.example(), "soma")
+    ... except ns.InputError as error:
+    ...     print("refused")
+    refused
+    """
 
 
 class InputWarning(UserWarning):
-    """Something was repaired, assumed or left out."""
+    """Something was repaired, assumed or left out, or a result may mislead.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore", category=ns.InputWarning):
+    ...     _ = ns.prune(ns.example(), "ca3-stress", seed=1)
+    """
 
 
 class Unmeasurable(InputError):

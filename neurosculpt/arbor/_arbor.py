@@ -17,15 +17,29 @@ from neurosculpt.arbor._dendrites import DENDRITIC, Branches, Edges, SectionGrap
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Arbor(SectionGraph):
-    """A snapshot of a cell's anatomy, in µm. Parents come before their children.
+    """A snapshot of a cell's anatomy, in µm, as read-only arrays. Parents come before children.
 
-    For each section: `names`; `parent` (-1 for the root); `attach`, the share of the parent's
-    length at which it hangs, counted from the parent's first point; `region` ("soma", "axon",
-    "basal" or "apical"); and `backwards`, true where NEURON's x runs against the points.
+    Attributes
+    ----------
+    names, region : tuple and array of str
+        Each section's name, and its region: "soma", "axon", "basal" or "apical".
+    parent, attach : array
+        The index of each section's parent, or -1 for the root; and the share of the parent's length
+        at which it hangs, counted from the parent's first point.
+    backwards : array of bool
+        True where NEURON's x runs against the points.
+    offsets : array of int
+        Section i has the points `offsets[i]:offsets[i + 1]`, at least two, leading away from the
+        soma.
+    xyz, diam, arc : array
+        Each point's place (NaN in a section without 3-D points), its diameter, and its distance
+        along its own section.
 
-    Section i has the points `offsets[i]:offsets[i + 1]`, at least two, leading away from the
-    soma. For each point: `xyz` (NaN in a section without 3-D points), `diam`, and `arc`, its
-    distance along its own section.
+    Examples
+    --------
+    >>> arbor = ns.example().arbor
+    >>> round(float(arbor.length[arbor.region == "basal"].sum()))
+    2756
     """
 
     # The centre of a soma that has no 3-D points.
@@ -73,7 +87,23 @@ class Arbor(SectionGraph):
         return trace_dendrites(self)
 
     def points(self, section: int) -> Floats:
-        """Rows of x, y, z and diameter for the section with this index."""
+        """Get the traced points of one section.
+
+        Parameters
+        ----------
+        section : int
+            Its index in `names`.
+
+        Returns
+        -------
+        numpy.ndarray
+            Rows of x, y, z and diameter, in µm.
+
+        Examples
+        --------
+        >>> ns.example().arbor.points(1).shape[1]
+        4
+        """
         span = slice(self.offsets[section], self.offsets[section + 1])
         return np.column_stack([self.xyz[span], self.diam[span]])
 

@@ -28,10 +28,25 @@ _NEGLIGIBLE_L = 1e-4
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Attenuation(SegmentMap):
-    """Mean L_out and L_in per region and frequency (`summary`), and each segment's (`segments`).
+    """What `attenuation` found. L has no unit: where it is 1, a signal has fallen to 37%.
 
-    `site` names the reference, and `channels` is "passive", or for an active cell "frozen" or
-    "dynamic". `arbor` is the anatomy that was measured.
+    Attributes
+    ----------
+    summary : pandas.DataFrame
+        The mean `l_out` and `l_in` for each `region` and `frequency_hz`.
+    segments : pandas.DataFrame
+        The same for each segment, with its `section`, `x`, `path_distance_um` and size.
+    arbor : Arbor
+        The anatomy that was measured.
+    weight, site : str
+        What the means are weighted by, and the place that signals go from and to.
+    channels : {"passive", "frozen", "dynamic"}
+        How an active cell's gates were treated.
+
+    Examples
+    --------
+    >>> ns.attenuation(ns.example(), 0).summary["region"].tolist()
+    ['apical', 'basal']
     """
 
     summary: pd.DataFrame
@@ -47,7 +62,34 @@ class Attenuation(SegmentMap):
         return f"{title}\n{self.summary.to_string(index=False)}"
 
     def plot(self, ax: Axes | None = None, **options: Any) -> Axes:
-        """Draw the attenuation against frequency or distance, or on the cell, as `kind` says."""
+        """Draw the attenuation against distance or frequency, or on the cell.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default a new figure.
+        kind : {"distance", "normalised", "frequency", "map"}
+            Each segment against its path distance, or against that distance as a share of the
+            farthest tip beyond it; the means against frequency; or colours on the cell.
+        direction : {"out", "in"}
+            From the soma, or to it.
+        frequency : float, optional
+            In Hz; by default the lowest.
+        region : {"apical", "basal"}, optional
+            Draw only this region.
+        label, color : str, optional
+            For laying several results over one another.
+        view, limits : optional
+            As in `plot_cell`, for a map.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> ax = ns.attenuation(ns.example(), 100).plot(kind="map", direction="in")
+        """
         from neurosculpt.electrotonic._figures import plot_attenuation
 
         return plot_attenuation(self.summary, self.segments, self.arbor, ax, **options)
@@ -82,12 +124,35 @@ def attenuation(
     site: Any = None,
     channels: str = "frozen",
 ) -> Attenuation:
-    """L_out and L_in: ln of the voltage ratio from the soma to each segment, and back.
+    """Measure how much a voltage fades between the soma and each place on the dendrites.
 
-    The means weigh segments by anatomical "length" (eq. A2.6) or "area" (eq. A2.7). `frequencies`
-    are in Hz. `site` replaces the soma as the reference: a segment, a (section name, x) pair, or
-    "apical_trunk". An active cell is settled to rest, where its gates stay "frozen"; with
-    `channels="dynamic"` they follow the signal.
+    L_out is the natural logarithm of the ratio of the voltages for a signal that leaves the soma,
+    and L_in for one that travels to it (Kabaso et al. 2009).
+
+    Parameters
+    ----------
+    cell : Cell
+        The cell. An active one is first brought to rest.
+    frequencies : float or list of float
+        In Hz.
+    weight : {"length", "area"}
+        What a region's mean weighs its segments by.
+    site : place, optional
+        Measure from and to this place in place of the soma: a segment, a (section name, x) pair, a
+        path distance in µm along the apical dendrite, or "apical_trunk".
+    channels : {"frozen", "dynamic"}
+        Whether an active cell's gates stay as they are at rest, or follow the signal as they do in
+        a recording.
+
+    Returns
+    -------
+    Attenuation
+
+    Examples
+    --------
+    >>> summary = ns.attenuation(ns.example(), [0, 100]).summary
+    >>> bool((summary["l_in"] > summary["l_out"]).all())
+    True
     """
     hertz = checked_frequencies(frequencies)
     choice("weight", weight, _WEIGHTS)

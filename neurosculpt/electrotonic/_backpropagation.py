@@ -28,8 +28,27 @@ _LONGEST_WAVEFORM_MS = 10_000.0
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backpropagation(SegmentMap):
-    """NBParea per region (`summary`), the mean amplitude against path distance (`profile`), each
-    segment's amplitude (`segments`), the clamp's `waveform`, and the `arbor` that was measured.
+    """What `backpropagation` found. An amplitude is the peak above the place's own rest, in mV.
+
+    Attributes
+    ----------
+    summary : pandas.DataFrame
+        Each `region`'s `nbp_area_mv`, which is the mean height of its profile. For an evoked spike,
+        `failure_distance_um` is where the profile first falls below the limit, or NaN.
+    profile : pandas.DataFrame
+        The `amplitude_mv` against `path_distance_um`, averaged over the branches there.
+    segments : pandas.DataFrame
+        Each segment's `amplitude_mv`.
+    waveform : pandas.DataFrame
+        The spike at the soma: `t_ms` and `v_mv`.
+    arbor : Arbor
+        The anatomy that was measured.
+
+    Examples
+    --------
+    >>> profile = ns.backpropagation(ns.example()).profile.query("region == 'apical'")
+    >>> bool(profile["amplitude_mv"].iloc[0] > profile["amplitude_mv"].iloc[-1])
+    True
     """
 
     summary: pd.DataFrame
@@ -43,7 +62,28 @@ class Backpropagation(SegmentMap):
         return f"Backpropagation\n{self.summary.to_string(index=False)}"
 
     def plot(self, ax: Axes | None = None, **options: Any) -> Axes:
-        """Draw the profile with NBParea shaded, or with `kind="map"` the amplitude on the cell."""
+        """Draw the backpropagating spike.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default a new figure.
+        kind : {"profile", "map", "waveform"}
+            The amplitude against path distance, with NBParea shaded; as colours on the cell; or the
+            spike at the soma.
+        region : {"apical", "basal"}, optional
+            Draw only this region.
+        view, limits : optional
+            As in `plot_cell`, for a map.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> ax = ns.backpropagation(ns.example()).plot(region="apical")
+        """
         from neurosculpt.electrotonic._figures import plot_backpropagation
 
         tables = self.summary, self.profile, self.segments, self.waveform
@@ -81,12 +121,34 @@ def backpropagation(
     fails_below: float = 20.0,
     method: str = "auto",
 ) -> Backpropagation:
-    """Clamp the soma to a spike, and take each segment's peak above its resting voltage.
+    """Measure how far a somatic spike spreads into the dendrites.
 
-    NBParea (mV) is the mean, over anatomical path distance, of the amplitude averaged across the
-    branches at that distance. An active cell's channels take part. `waveform` is a table of time
-    (ms) and voltage (mV); the default is a simulated spike from −65 mV. `from_rest=True` shifts
-    it so that it starts at the soma's resting voltage.
+    The soma is clamped to a spike, unless it is `evoked`. An active cell's channels take part.
+
+    Parameters
+    ----------
+    cell : Cell
+        The cell.
+    waveform : path or pandas.DataFrame, optional
+        A table of time (ms) and voltage (mV). The default is a simulated spike from −65 mV.
+    from_rest : bool
+        Shift the waveform so that it starts at the soma's resting voltage.
+    evoked : bool
+        Use the cell's own spike, set off by a brief pulse just above its threshold.
+    fails_below : float
+        The amplitude in mV under which an evoked spike counts as having failed.
+    method : {"auto", "simulation"}
+        A passive cell goes through the cable solver, unless "simulation" asks for a run of NEURON.
+
+    Returns
+    -------
+    Backpropagation
+
+    Examples
+    --------
+    >>> summary = ns.backpropagation(ns.example()).summary.set_index("region")
+    >>> bool(summary["nbp_area_mv"]["basal"] > summary["nbp_area_mv"]["apical"])
+    True
     """
     fails_below = positive("fails_below", fails_below, unit="mV")
     simulate = choice("method", method, ("auto", "simulation")) == "simulation"

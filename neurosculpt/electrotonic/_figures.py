@@ -32,14 +32,7 @@ def plot_attenuation(
     view: str = "xy",
     limits: tuple[float, float] | None = None,
 ) -> Axes:
-    """Draw L_out, or L_in with `direction="in"`.
-
-    `kind` is "distance": every segment against its path distance; "normalised": against that
-    distance over the one of the farthest tip beyond it; "map": as colours on the cell; or
-    "frequency": the means against frequency. The first three show one `frequency` in Hz, by default
-    the lowest. Give a `label` and a `color` to overlay several results on one `ax`. `view` and
-    `limits` are those of `plot_cell`, for a map.
-    """
+    """`Attenuation.plot`."""
     choice("kind", kind, ("distance", "normalised", "frequency", "map"))
     column, symbol = f"l_{choice('direction', direction, SYMBOLS)}", SYMBOLS[direction]
     regions = chosen_regions(arbor, region)
@@ -87,12 +80,7 @@ def plot_backpropagation(
     view: str = "xy",
     limits: tuple[float, float] | None = None,
 ) -> Axes:
-    """Draw the backpropagating spike (Fig. 9).
-
-    `kind` is "profile": each branch's amplitude against path distance, and their mean with the
-    area under it shaded; "map": the amplitude as colours on the cell; or "waveform": the spike.
-    `view` and `limits` are those of `plot_cell`, for a map.
-    """
+    """`Backpropagation.plot`."""
     choice("kind", kind, ("profile", "map", "waveform"))
     regions = chosen_regions(arbor, region)
     segments = segments[segments["region"].isin(regions)]

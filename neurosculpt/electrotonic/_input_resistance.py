@@ -24,12 +24,32 @@ _STEP_MS = 200
 def input_resistance(
     cell: Cell, method: str = "impedance", *, site: Any = None, channels: str = "frozen"
 ) -> float:
-    """The input resistance in MΩ, at the soma or at `site`.
+    """Measure the input resistance.
 
-    `method` is "impedance" (NEURON's Impedance class at 0 Hz), "analytic" (the cable recursion, for
-    passive cells) or "steps" (the slope of voltage against 200 ms currents from −120 to 80 pA).
-    `site` is a segment, a (section name, x) pair, or "apical_trunk". On an active cell "impedance"
-    holds the gates at rest unless `channels="dynamic"`, and "steps" always lets them move.
+    Parameters
+    ----------
+    cell : Cell
+        The cell. An active one is first brought to rest.
+    method : {"impedance", "analytic", "steps"}
+        NEURON's impedance at 0 Hz; the cable equations, for a passive cell; or the slope of voltage
+        against 200 ms steps from −120 to 80 pA, in which the gates always move.
+    site : place, optional
+        Measure at this place in place of the soma: a segment, a (section name, x) pair, a
+        path distance in µm along the apical dendrite, or "apical_trunk".
+    channels : {"frozen", "dynamic"}
+        Whether an active cell's gates stay as they are at rest, or follow the signal as they do in
+        a recording.
+
+    Returns
+    -------
+    float
+        In MΩ.
+
+    Examples
+    --------
+    >>> cell = ns.example()
+    >>> round(ns.input_resistance(cell) / ns.input_resistance(cell, "analytic"), 3)
+    1.0
     """
     choice("method", method, ("impedance", "analytic", "steps"))
     choice("channels", channels, CHANNELS)

@@ -23,9 +23,21 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Transform:
-    """A cell redrawn so that length is log attenuation: `arbor` has lengths in units of L.
+    """A cell redrawn so that length stands for log attenuation, with the soma at the origin.
 
-    Directions and diameters (in µm) are the cell's own, and the soma is at the origin.
+    Attributes
+    ----------
+    arbor : Arbor
+        The redrawn cell. Lengths are in units of L; directions and diameters (µm) are its own.
+    frequency_hz : float
+        The signal's frequency.
+    direction : {"out", "in"}
+        From the soma, or to it.
+
+    Examples
+    --------
+    >>> ns.morphoelectrotonic_transform(ns.example(), 100).frequency_hz
+    100.0
     """
 
     arbor: Arbor
@@ -38,13 +50,41 @@ class Transform:
         return f"<Transform: L_{self.direction} at {self.frequency_hz:g} Hz, up to {longest:.3g}>"
 
     def plot(self, ax: Axes | None = None, **options: Any) -> Axes:
-        """Draw the transform with a scale bar."""
+        """Draw the transform with a scale bar.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default a new figure.
+        view : {"xy", "xz", "yz", "upright"}
+            As in `plot_cell`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> ax = ns.morphoelectrotonic_transform(ns.example()).plot()
+        """
         from neurosculpt.electrotonic._figures import plot_transform
 
         return plot_transform(self.arbor, self.direction, self.frequency_hz, ax, **options)
 
     def save(self, path: FilePath, *, um_per_unit: float = 1000.0) -> None:
-        """Write the transform as a morphology in which one unit of L is `um_per_unit` µm long."""
+        """Write the transform as a morphology.
+
+        Parameters
+        ----------
+        path : path
+            An SWC, ASC or H5 file.
+        um_per_unit : float
+            How many µm stand for one unit of L.
+
+        Examples
+        --------
+        >>> ns.morphoelectrotonic_transform(ns.example()).save("transform.swc")
+        """
         arbor, scale = self.arbor, positive("um_per_unit", um_per_unit)
         points = [
             arbor.points(index) * [scale, scale, scale, 1] for index in range(len(arbor.names))
@@ -61,9 +101,27 @@ class Transform:
 def morphoelectrotonic_transform(
     cell: Cell, frequency: float = 0, *, direction: str = "out", channels: str = "frozen"
 ) -> Transform:
-    """The cell with each stretch as long as the log attenuation along it, at `frequency` Hz.
+    """Redraw the cell with each stretch as long as the log attenuation along it.
 
-    `direction` is "out" (from the soma) or "in". `channels` is as for `attenuation`.
+    Parameters
+    ----------
+    cell : Cell
+        A cell with 3-D points.
+    frequency : float
+        In Hz.
+    direction : {"out", "in"}
+        For signals from the soma, or to it.
+    channels : {"frozen", "dynamic"}
+        As for `attenuation`.
+
+    Returns
+    -------
+    Transform
+
+    Examples
+    --------
+    >>> ns.morphoelectrotonic_transform(ns.example(), direction="in").direction
+    'in'
     """
     (frequency,) = checked_frequencies([frequency])
     choice("direction", direction, ("out", "in"))

@@ -21,10 +21,26 @@ def plot_spectrum(
     *,
     max_frequency: float = 2000,
 ) -> Axes:
-    """Draw a waveform's amplitude spectrum, and the frequencies below which most of its power lies.
+    """Draw a spike's amplitude spectrum, and the frequencies below which most of its power lies.
 
-    `waveform` is as in `backpropagation`. The voltage is taken from its first value, and is held
-    there before and after the recording.
+    The voltage is counted from its first value, and is held there before and after the recording.
+
+    Parameters
+    ----------
+    waveform : path or pandas.DataFrame, optional
+        As in `backpropagation`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default a new figure.
+    max_frequency : float
+        The end of the axis, in Hz.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = ns.plot_spectrum(max_frequency=1000)
     """
     from neurosculpt.drawing import style
 

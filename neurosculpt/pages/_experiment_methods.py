@@ -23,7 +23,9 @@ def experiment_methods(result: Experiment, membrane: str) -> list[str]:
         f"{'in each region' if design.control == 'region' else 'of the whole cell'}, aiming at one "
         "share in all shells."
     )
-    sample = "the cells, each by the mean of its replicates" if result._parts else "the replicates"
+    sample = (
+        "the cells, each by the mean of its replicates" if result._by_cell else "the replicates"
+    )
     procedure = (
         f"{steps}{_misses(result)} Every combination of levels was made in "
         f"{counted(design.replicates, 'replicate')} (seed {design.seed}), and a replicate kept its "
@@ -52,7 +54,7 @@ def _model(result: Experiment, membrane: str) -> str:
     """Cells that were made alike are told of together."""
     setup = result._design.setup
     alike: dict[str, list[str]] = {}
-    for part in result._parts.values() or [result]:
+    for part in result._by_cell.values() or [result]:
         about, correction = part.manifest["cell"], part._design.spine_correction
         if about["kind"] == "file":
             files = [entry for entry in (about["morphology"], about["spines"]) if entry]
@@ -68,7 +70,7 @@ def _model(result: Experiment, membrane: str) -> str:
             origin += f" {about['name']}"
             origin += f", after {_methods.listed(about['history'])}" if about["history"] else ""
             made, correction = "", correction or about["spine_correction"]
-        made = made or membrane * (not result._parts)
+        made = made or membrane * (not result._by_cell)
         if correction or not any(
             each.edit == "correct_for_spines" for each in [*setup, *result._design.factors]
         ):

@@ -43,10 +43,10 @@ _TWO_FIGURES = (
 def experiment_page(result: Experiment, view: bool) -> Page:
     design, name = result._design, result.manifest["cell"]["name"]
     # One cell stands for several in the pictures. Builders' models are not kept.
-    kept = [each for each in result._parts.values() if each._reload or each._live]
-    shown = next(iter(kept), None) if result._parts else result
+    kept = [each for each in result._by_cell.values() if each._reload or each._live]
+    shown = next(iter(kept), None) if result._by_cell else result
     states = _states(shown, view) if shown else []
-    which = f"One replicate{f' of {states[0].name}' * bool(result._parts)}" if states else ""
+    which = f"One replicate{f' of {states[0].name}' * bool(result._by_cell)}" if states else ""
     sections = [_overview(result)] if result.effects["n"].any() else []
     sections += trace_sections(states, f"{which}.", _curves(result))
     if states:
@@ -106,8 +106,8 @@ def _summary(result: Experiment) -> str:
         for factor in design.factors
     )
     control = ", each with a control that changes the same length uniformly" * bool(design.control)
-    cells = f"each of {counted(len(result._parts), 'cell')}" if result._parts else "one cell"
-    lost = f" {counted(failed, 'variant')} gave no results." * (failed > 0 and not result._parts)
+    cells = f"each of {counted(len(result._by_cell), 'cell')}" if result._by_cell else "one cell"
+    lost = f" {counted(failed, 'variant')} gave no results." * (failed > 0 and not result._by_cell)
     return (
         f"{counted(len(design.variants), 'variant')} of {cells}, in "
         f"{counted(design.replicates, 'replicate')} of every treatment{control}. {levels}.{lost}"
@@ -118,7 +118,7 @@ def _overview(result: Experiment) -> Section:
     design = result._design
     text = f"The changes with {treatment(design)}, and their 95% intervals. " + (
         "The intervals are over cells, and each cell's own change is a small tick."
-        if result._parts
+        if result._by_cell
         else "The intervals are over replicates of this one cell, and say nothing of other cells."
     )
     rows = headline_rows(design, result.effects, result.effects)
@@ -198,7 +198,7 @@ def _doses(result: Experiment) -> Section:
         caption += f", with {_methods.listed(map(Factor.dose, others, held))}." if others else "."
         caption += f" No change in: {'; '.join(flat)}." * bool(flat)
         parts.append(Gallery(pictures, caption))
-    dots = "single cells" if result._parts else "single replicates"
+    dots = "single cells" if result._by_cell else "single replicates"
     text = f"Lines are means, bands their 95% intervals, and dots {dots}."
     return Section("Dose and response", [text, *parts])
 

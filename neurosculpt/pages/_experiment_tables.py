@@ -24,7 +24,7 @@ def all_tables(result: Experiment) -> Section:
     if design.control:
         caption = "Edited minus control, in per cent of the unedited cell, at every level."
         tables[caption] = _rows(result, result.contrasts, "difference", "control", "edited", "n")
-    if result._parts:
+    if result._by_cell:
         own = rows_with(result.cell_effects, last | edited).drop(columns=design.columns)
         tables["Each cell's own changes, at the strongest treatment."] = _changes(result, own)
         tables["The cells."] = (

@@ -78,9 +78,9 @@ def _largest(result: Experiment, opening: str, signals: pd.DataFrame, exact: boo
         f"{_name(lead)}. It {'rises' if row['change'] > 0 else 'falls'} from "
         f"{_brief(row['baseline'])} to {_brief(row['mean'])}{unit}"
     )
-    sample = "cell" if result._parts else "replicate"
+    sample = "cell" if result._by_cell else "replicate"
     count = int(row["n"])
-    change += f" on average over {count} cells" * (bool(result._parts) and count > 1)
+    change += f" on average over {count} cells" * (bool(result._by_cell) and count > 1)
     change += f", a change of {amount}{_interval(row, kind, exact)}"
     if row["clear"]:
         larger = bool((signals["percent"] > row["percent"]).any())
@@ -222,7 +222,7 @@ def _blanks(result: Experiment, measured: pd.DataFrame) -> list[str]:
     rows = rows.drop_duplicates("measure")
     names = [_name(rows.loc[[index]]) for index in rows.index[:3]]
     names += [f"{counted(len(rows) - 3, 'other measure')}"] * (len(rows) > 3)
-    sample = "cells" if result._parts else "variants"
+    sample = "cells" if result._by_cell else "variants"
     blank = f"Some or all of these {sample} have no value for {names and listed(names)}."
     failed = "Some variants or cells gave no results at all; the warnings say why."
     return [blank] * bool(names) + [failed] * (not result.failures.empty)

@@ -23,11 +23,25 @@ def scale_diameters(
     between: tuple[float | None, float | None] | None = None,
     distance: str = "path",
 ) -> None:
-    """Multiply dendritic diameters by `factor`: 0.78 makes them 22% thinner.
+    """Multiply dendritic diameters. Lengths, spines and the densities of channels stay as they are.
 
-    It acts on the traced points in `region` that lie `between` two distances (µm, by "path" or
-    "radial" `distance`), so at each end of the range the change fades over one traced step.
-    Lengths, spines and the densities of channels stay as they are.
+    Parameters
+    ----------
+    cell : Cell
+        The cell to edit.
+    factor : float
+        0.78 makes the dendrites 22% thinner.
+    where, region, between, distance : optional
+        Which dendrite to change, as for `cut`; by default all. At each end of a range the change
+        fades over one traced step.
+
+    Examples
+    --------
+    >>> cell = ns.example()
+    >>> before = ns.input_resistance(cell)
+    >>> ns.scale_diameters(cell, 0.78)
+    >>> ns.input_resistance(cell) > before
+    True
     """
     factor = number("factor", factor, 0.01, 100)
     arbor = require_cell(cell).arbor

@@ -15,10 +15,20 @@ _TYPES = {"thin": 0.6, "mushroom": 0.25, "stubby": 0.15}
 
 
 def example() -> Cell:
-    """The reconstructed pyramidal cell that ships with NEURON, with simulated spines.
+    """Load the reconstructed pyramidal cell that ships with NEURON, with simulated spines.
 
     The spines are the same at every call: 0.8 per µm, placed and typed at random, so they hold no
     real clustering. The column `simulated` of `cell.spines` marks them.
+
+    Returns
+    -------
+    Cell
+        A passive cell.
+
+    Examples
+    --------
+    >>> len(ns.example().spines)
+    4280
     """
     cell = load_pyramid()
     add_spines(cell, _SPINES_PER_UM, types=_TYPES, seed=0)

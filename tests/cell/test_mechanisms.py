@@ -23,7 +23,7 @@ def test_two_processes_compile_at_once_and_a_third_needs_no_compiler(tmp_path, c
 
     with ThreadPoolExecutor(2) as pool:
         assert list(pool.map(lambda _: load(), range(2))) == ["1.8\n"] * 2
-    (library,) = [path for path in tmp_path.rglob("*") if path.is_file()]
+    (library,) = tmp_path.rglob("*nrnmech*.so")
     assert load(**NO_COMPILER) == "1.8\n"
     library.write_text("damaged")
     assert load().endswith("1.8\n")

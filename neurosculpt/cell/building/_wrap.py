@@ -41,15 +41,35 @@ def wrap(
     spine_scale: float | Sequence[float] = 1.0,
     max_spine_distance: float = 5.0,
 ) -> Cell:
-    """A `Cell` on existing sections. Wrapping changes nothing.
+    """Make a `Cell` of the model that you already have. Wrapping changes nothing.
 
-    `model` is a HOC template instance, a Python cell object, or any one section of the tree; the
-    default is the accessed section. Regions come from the model's lists, then from names, and a
-    warning says what was assumed. `soma`, `apical`, `basal` and `axon` override that: each is a
-    section, several, a SectionList or a name pattern, and `apical` may be "all" or "longest".
-    `spines`, `columns`, `spine_scale` and `max_spine_distance` are as for `load`.
+    Regions come from the model's lists, its names and its shape, and a warning says what was
+    assumed. Wrapping a model again while a Cell has edits standing on it gives that Cell.
 
-    Wrapping a model again while a Cell has edits standing on it gives that Cell.
+    Parameters
+    ----------
+    model : object, optional
+        An instance of a HOC template, a Python cell object (also BluePyOpt's, LFPy's or NetPyNE's),
+        or any one section of the tree. The default is the accessed section.
+    spines : path or pandas.DataFrame, optional
+        A table of spines, as for `load`.
+    soma, apical, basal, axon : optional
+        Say what belongs to a region, as a section, several, a SectionList or a pattern for names.
+        `apical` may also be "all" or "longest".
+    columns, spine_scale, max_spine_distance : optional
+        As for `load`.
+
+    Returns
+    -------
+    Cell
+
+    Examples
+    --------
+    >>> from neuron import h
+    >>> soma, dend = h.Section(name="soma"), h.Section(name="dend")
+    >>> _ = dend.connect(soma)
+    >>> ns.wrap(soma, soma=soma, basal=dend)
+    <Cell ...: 100 µm basal, 0 spines>
     """
     refuse_multisplit()
     free_orphans()

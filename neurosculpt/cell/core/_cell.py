@@ -36,8 +36,30 @@ _living: weakref.WeakSet[Cell] = weakref.WeakSet()
 class Cell:
     """A neuron whose live NEURON sections can be edited and measured.
 
-    Get one from `load`, `wrap` or `example`. The sections are the cell: change them as you would
-    in any model, and `arbor` and the measures follow.
+    Get one from `load`, `wrap` or `example`. The sections are the cell: change them as you would in
+    any model, and `arbor` and the measures follow.
+
+    Attributes
+    ----------
+    name : str
+        Its name in tables and figures.
+    all, soma, apic, dend, axon : list of Section
+        The live sections, as a whole and by region.
+    arbor : Arbor
+        The present anatomy as arrays.
+    spines, parts : pandas.DataFrame
+        A row for each spine; and which dendrite is trunk, oblique, tuft or basal.
+    history : list of Edit
+        The edits that stand, oldest first.
+    spine_correction : str or None
+        How the spines count: "geometry", "membrane" or "explicit".
+    source : pathlib.Path or None
+        The file that it was loaded from.
+
+    Examples
+    --------
+    >>> ns.example()
+    <Cell pyramid: 2,594 µm apical, 2,756 µm basal, 4,280 spines (4,280 simulated)>
     """
 
     def __init__(
@@ -136,7 +158,22 @@ class Cell:
         return self._inputs[0] if self._inputs and not self._wrapped else None
 
     def section(self, name: str) -> Section:
-        """The live section with a name from a table. The cell's own name may be left off."""
+        """Find a live section by the name that a table gives it.
+
+        Parameters
+        ----------
+        name : str
+            The name. The cell's own name before it may be left off.
+
+        Returns
+        -------
+        neuron.nrn.Section
+
+        Examples
+        --------
+        >>> ns.example().section("dendrite_1[0]").nseg > 0
+        True
+        """
         sections, names = self._ledger.members()
         found = dict(zip(names, sections, strict=True))
         for section in self._ledger.anchor.wholetree() if name not in found else ():
@@ -203,7 +240,20 @@ class Cell:
         return thickest_at(self._unedited_arbor, distance, region)
 
     def undo(self) -> Edit:
-        """Take back the last edit, and return its entry of the history."""
+        """Take back the last edit, exactly.
+
+        Returns
+        -------
+        Edit
+            Its entry of the history.
+
+        Examples
+        --------
+        >>> cell = ns.example()
+        >>> ns.scale_diameters(cell, 0.8)
+        >>> cell.undo().name
+        'scale_diameters'
+        """
         if self._trials and len(self._edits) <= self._trials[-1]:
             raise InputError("This trial has no edit to undo; earlier ones can be undone after it.")
         if not self._edits:
@@ -217,7 +267,21 @@ class Cell:
 
     @contextmanager
     def trial(self) -> Iterator[Cell]:
-        """A block whose edits are all undone when it ends, also by an error."""
+        """Open a block whose edits are all undone when it ends, also by an error.
+
+        Yields
+        ------
+        Cell
+            This cell.
+
+        Examples
+        --------
+        >>> cell = ns.example()
+        >>> with cell.trial():
+        ...     _ = ns.cut(cell, "tuft")
+        >>> cell.history
+        []
+        """
         depth = len(self._edits)
         self._trials.append(depth)
         try:
@@ -229,7 +293,18 @@ class Cell:
                 self._trials.pop()
 
     def commit(self) -> None:
-        """Delete lost sections for good, so that NEURON stops simulating them. It ends undo."""
+        """Delete lost sections for good. The edits so far can then no longer be undone.
+
+        Until then they are only disconnected, so NEURON still simulates them and your model's own
+        loops still meet them. Afterwards, do not index a lost section of a HOC array, which stops
+        NEURON.
+
+        Examples
+        --------
+        >>> cell = ns.example()
+        >>> _ = ns.cut(cell, "tuft")
+        >>> cell.commit()
+        """
         if self._trials:
             raise InputError("commit() cannot be undone, so it cannot be part of a trial.")
         tell_of_changes()
@@ -248,7 +323,21 @@ class Cell:
             self._ledger.forget_deleted()
 
     def save(self, path: FilePath, spines: FilePath | None = None) -> None:
-        """Write the anatomy as SWC, ASC or H5, by the suffix, and the spines as CSV to `spines`."""
+        """Write the anatomy, without any spine correction.
+
+        Parameters
+        ----------
+        path : path
+            The morphology, as SWC, ASC or H5 by its suffix.
+        spines : path, optional
+            A CSV file for the spines. Both files are replaced together, or neither is.
+
+        Examples
+        --------
+        >>> ns.example().save("copy.swc", "copy-spines.csv")
+        >>> len(ns.load("copy.swc", "copy-spines.csv").spines)
+        4280
+        """
         write_cell(self.arbor, self.spines, path, spines, self._inputs)
 
     def _sections(self, region: str) -> list[Section]:

@@ -20,10 +20,10 @@ from neurosculpt.cell.live import (
     along,
     delete,
     exists,
+    has_point_processes,
     instances,
     keep_order,
     leave_lists,
-    point_kinds,
     point_processes,
     pointers_into,
     read_values,
@@ -85,7 +85,7 @@ class Surgery:
 
     @cached_property
     def _has_processes(self) -> bool:
-        return any(not kind.artificial for kind in point_kinds())
+        return has_point_processes()
 
     def cut(self, snapshot: Snapshot, shares: Floats) -> None:
         """Keep these shares of the arbor's sections."""

@@ -17,7 +17,13 @@ if TYPE_CHECKING:
         tell_of_stale_geometry,
     )
     from neurosculpt.cell.live._hoc_values import run_hoc, section_list, values_of, vector
-    from neurosculpt.cell.live._instances import PointKind, instances, kind_of, point_kinds
+    from neurosculpt.cell.live._instances import (
+        PointKind,
+        has_point_processes,
+        instances,
+        kind_of,
+        point_kinds,
+    )
     from neurosculpt.cell.live._journal import Edit, Journal, uninterrupted
     from neurosculpt.cell.live._lists import (
         array_members,

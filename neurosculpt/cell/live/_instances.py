@@ -11,6 +11,19 @@ from neurosculpt._types import HocObject
 
 # NEURON 9.0 leaks a little with each object that Python makes, so HOC says if a list is needed.
 h("func neurosculpt_count() { localobj all\n all = new List($s1)\n return all.count() }")
+h("""
+strdef neurosculpt_kind
+func neurosculpt_located() { local i, found  localobj kinds
+    kinds = new MechanismType(1)
+    found = 0
+    for i = 0, kinds.count() - 1 if (!kinds.is_artificial(i)) {
+        kinds.select(i)
+        kinds.selected(neurosculpt_kind)
+        found += neurosculpt_count(neurosculpt_kind)
+    }
+    return found
+}
+""")
 
 
 class PointKind(NamedTuple):
@@ -42,3 +55,8 @@ def point_kinds() -> Iterator[PointKind]:
             yield PointKind(
                 name[0], kinds.is_artificial(index), kinds.is_netcon_target(index), found
             )
+
+
+def has_point_processes() -> bool:
+    """Whether any exists in NEURON, other than artificial cells."""
+    return bool(h.neurosculpt_located())

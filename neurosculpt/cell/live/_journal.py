@@ -15,7 +15,24 @@ from neurosculpt._types import Floats, Section
 
 @dataclass(frozen=True)
 class Edit:
-    """An entry of `cell.history`: the function's name, its arguments, and the seed it used."""
+    """An entry of `cell.history`.
+
+    Attributes
+    ----------
+    name : str
+        The edit's function.
+    arguments : dict
+        What it was given.
+    seed : int or None
+        The seed that it used, also if you gave none.
+
+    Examples
+    --------
+    >>> cell = ns.example()
+    >>> _ = ns.thin_spines(cell, 0.1, seed=7)
+    >>> cell.history[-1].seed
+    7
+    """
 
     name: str
     arguments: dict[str, Any]

@@ -30,10 +30,31 @@ _SHELLS_NAMED = 4
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Remodeling:
-    """The outcome of `prune` or `grow`, measured on the edited sections.
+    """The outcome of `prune`, `grow` or `cut`, measured on the edited sections.
 
-    `table` gives, for each shell, the length and branch points that it held before, was wanted to
-    hold afterwards, and holds now (achieved). `before` and `after` are the two anatomies.
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        For each shell, the length and the branch points that it held before, was wanted to hold,
+        and holds now ("achieved").
+    distance : {"radial", "path"}
+        How the shells are measured.
+    seed : int or None
+        The seed that repeats the edit.
+    before, after : Arbor
+        The two anatomies.
+    length_change, length_miss : float
+        The change of the cell's length, where -0.3 means 30% less; and the shells' summed miss, as
+        a share of the wanted change.
+    branch_point_miss, lost_spines : int
+        The shells' summed miss in branch points, and the number of spines that went.
+    lost_synapses : pandas.DataFrame
+        The synapses that lost their dendrite, and are silent until the edit is undone.
+
+    Examples
+    --------
+    >>> ns.cut(ns.example(), "basal").lost_spines
+    2258
     """
 
     table: pd.DataFrame
@@ -83,11 +104,48 @@ class Remodeling:
         return self._loss.synapses
 
     def locate(self, section: Section, x: float) -> tuple[Section, float] | None:
-        """Where a place from before the edit is now, as a section and x; None if it is gone."""
+        """Find where a place from just before this edit is now. `Cell.locate` follows all edits.
+
+        Parameters
+        ----------
+        section : Section or str
+            A section, or its name.
+        x : float
+            The place on it before the edit.
+
+        Returns
+        -------
+        tuple or None
+            The section and the new x, or None if the place is gone.
+
+        Examples
+        --------
+        >>> cell = ns.example()
+        >>> ns.cut(cell, "tuft").locate(*cell.site(800)) is None
+        True
+        """
         return (section, x) if self._loss is None else self._loss.locate(section, x)
 
     def plot(self, ax: Axes | None = None, *, kind: str = "length", view: str = "xy") -> Axes:
-        """Draw `kind="length"` (the default) or `"branch_points"` by shell, or the `"cell"`."""
+        """Draw what each shell held, was wanted to hold and holds now, or draw the cell.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default a new figure.
+        kind : {"length", "branch_points", "cell"}
+            What to draw.
+        view : {"xy", "xz", "yz", "upright"}
+            As in `plot_cell`, for the cell.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> ax = ns.prune(ns.example(), "uniform", amount=0.4, region="basal", seed=1).plot()
+        """
         from neurosculpt.drawing import draw_change
         from neurosculpt.sculpt.search._figures import plot_shells
 

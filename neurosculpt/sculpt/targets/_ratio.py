@@ -21,9 +21,20 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 @dataclass(frozen=True)
 class RatioDistribution:
-    """The ratio of two independent normal variables, treated / control (eq. 6.1).
+    """The ratio of two independent normal variables, treated / control (Narayanan 2005, eq. 6.1).
 
     A zero SD gives the limiting distribution. With no spread left, the ratio is a constant.
+
+    Parameters
+    ----------
+    treated_mean, treated_sd, control_mean, control_sd : float
+        The two groups' statistics, in any one unit.
+
+    Examples
+    --------
+    >>> ratio = ns.RatioDistribution(80, 10, 100, 10)
+    >>> round(ratio.mode, 2)
+    0.78
     """
 
     treated_mean: float
@@ -38,9 +49,23 @@ class RatioDistribution:
             raise InputError("control_mean=0 leaves no ratio to speak of; give a mean above 0.")
 
     def density(self, ratio: ArrayLike) -> Floats:
-        """The probability density of the ratio (eq. 6.3, rescaled from t to the ratio itself).
+        """Give the probability density of the ratio (eq. 6.3, rescaled to the ratio itself).
 
-        That of a constant is infinite there and 0 elsewhere.
+        Parameters
+        ----------
+        ratio : float or array
+            The ratios.
+
+        Returns
+        -------
+        numpy.ndarray
+            The density at each. That of a constant is infinite there and 0 elsewhere.
+
+        Examples
+        --------
+        >>> ratio = ns.RatioDistribution(80, 10, 100, 10)
+        >>> bool(ratio.density(0.8) > ratio.density(1.2))
+        True
         """
         ratio = np.asarray(ratio, dtype=np.float64)
         if self._is_constant:
@@ -55,17 +80,51 @@ class RatioDistribution:
         return _peak(self._density, self._of_means)
 
     def accepted(self, *, growth: bool = False) -> tuple[float, float] | None:
-        """The range of ratios that may serve as targets, or None if there are none.
+        """Give the ratios that may be targets: those whose density is 0.75 of the maximum or more.
 
-        Their density is at least 0.75 of the maximum, and they lie in [0, 1], or for `growth`
-        at 1 or more.
+        Parameters
+        ----------
+        growth : bool
+            Whether to take ratios of 1 or more, in place of those from 0 to 1.
+
+        Returns
+        -------
+        (float, float) or None
+            The lowest and the highest, or None if there are none.
+
+        Examples
+        --------
+        >>> ratio = ns.RatioDistribution(80, 10, 100, 10)
+        >>> ratio.accepted(growth=True) is None
+        True
         """
         low, high = self._likely
         low, high = (max(low, 1.0), high) if growth else (low, min(high, 1.0))
         return (low, high) if low <= high else None
 
     def sample(self, size: int, *, growth: bool = False, seed: int | None = None) -> Floats:
-        """Ratios drawn from the density within `accepted`; all 1, for no change, if it is None."""
+        """Draw ratios from the density within `accepted`.
+
+        Parameters
+        ----------
+        size : int
+            How many.
+        growth : bool
+            Whether to take ratios of 1 or more, in place of those from 0 to 1.
+        seed : int, optional
+            Makes the draws repeatable.
+
+        Returns
+        -------
+        numpy.ndarray
+            The ratios; all 1, for no change, if none is accepted.
+
+        Examples
+        --------
+        >>> ratio = ns.RatioDistribution(80, 10, 100, 10)
+        >>> len(ratio.sample(5, seed=1))
+        5
+        """
         size = whole("size", size, 0, 10_000_000)
         return self._draw(size, growth, np.random.default_rng(resolve_seed(seed)))
 

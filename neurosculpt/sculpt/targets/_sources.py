@@ -43,11 +43,31 @@ def read_target(
     treated: str | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> Target:
-    """A target from a preset's name, a table, a list of cells, or Narayanan's four files.
+    """Read a target for `prune` or `grow`.
 
-    `distance` is "radial" (the default) or "path". `step` is the shells' width in µm (50) where
-    the source gives no bounds. `control` and `treated` name the groups of a table or list, and
-    `columns` maps our column names to a table's headers.
+    Parameters
+    ----------
+    source : str, path or pandas.DataFrame
+        "ca3-stress" or "uniform"; a table of changes or of group statistics; a list of two groups'
+        cells; or one of the four files of Narayanan's program.
+    distance : {"radial", "path"}, optional
+        How its shells are measured; by default radially.
+    step : float, optional
+        The shells' width in µm, where the source gives no bounds; by default 50.
+    control, treated : str, optional
+        The names of the two groups in a table or a list.
+    columns : dict, optional
+        For any of our column names, the table's own header.
+
+    Returns
+    -------
+    Target
+
+    Examples
+    --------
+    >>> shells = {"r_inner_um": [0, 100], "r_outer_um": [100, 900], "length_change": [0, -0.5]}
+    >>> ns.read_target(pd.DataFrame(shells), distance="path").distance
+    'path'
     """
     if distance is not None:
         choice("distance", distance, DISTANCES)
@@ -97,10 +117,31 @@ def measure_target(
     apical: str | None = None,
     scale: float = 1.0,
 ) -> Target:
-    """A target from two groups of reconstructions: each shell's mean and sample SD in each group.
+    """Make a target from two groups of cells: each shell's mean and sample SD in each group.
 
-    A group lists cells or morphology files; `apical` and `scale` apply to the files, as in `load`.
-    A cell counts as 0 in shells beyond its reach, and not at all in a region that it lacks.
+    A cell counts as 0 in the shells beyond its reach, and not at all in a region that it lacks.
+
+    Parameters
+    ----------
+    control, treated : list
+        Each group's cells, or their files.
+    step : float
+        The shells' width in µm.
+    distance : {"radial", "path"}
+        How the shells are measured.
+    apical, scale : optional
+        As in `load`, for the files.
+
+    Returns
+    -------
+    Target
+
+    Examples
+    --------
+    >>> cut = [ns.example(), ns.example()]
+    >>> _ = [ns.cut(cell, where) for cell, where in zip(cut, ["tuft", "oblique"])]
+    >>> ns.measure_target(["cell.swc", ns.example()], cut, step=100).distance
+    'radial'
     """
     step, distance = positive("step", step, unit="µm"), choice("distance", distance, DISTANCES)
     groups = [members_of(group, apical=apical, scale=scale) for group in (control, treated)]

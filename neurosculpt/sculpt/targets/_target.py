@@ -40,8 +40,20 @@ _distribution = lru_cache(maxsize=4096)(RatioDistribution)
 class Target:
     """A remodelling, shell by shell. Make one with `read_target` or `measure_target`.
 
-    `table` has `region, r_inner_um, r_outer_um`, and either the groups' means and SDs or
-    `length_change, branch_point_change`. `distance` is "radial" or "path".
+    Attributes
+    ----------
+    name : str
+        Where it came from.
+    table : pandas.DataFrame
+        `region`, `r_inner_um` and `r_outer_um`, with either the groups' means and SDs, or
+        `length_change` and `branch_point_change`.
+    distance : {"radial", "path"}
+        How the shells are measured.
+
+    Examples
+    --------
+    >>> ns.read_target("ca3-stress")
+    <Target ca3-stress: statistics for 14 radial shells>
     """
 
     name: str
@@ -64,9 +76,25 @@ class Target:
         )
 
     def distribution(self, region: str, shell: int, measure: str = "length") -> RatioDistribution:
-        """The distribution of treated / control in a region's shell, counted from 0 in `table`.
+        """Give the distribution of treated / control in one shell.
 
-        `measure` is "length" or "branch_points". The last shell stands for all beyond it.
+        Parameters
+        ----------
+        region : {"apical", "basal"}
+            The shell's region.
+        shell : int
+            Its number there, from 0. The last one stands for all beyond it.
+        measure : {"length", "branch_points"}
+            What the ratio is of.
+
+        Returns
+        -------
+        RatioDistribution
+
+        Examples
+        --------
+        >>> ns.read_target("ca3-stress").distribution("apical", 3).control_mean
+        569.0
         """
         if not self._has_statistics:
             raise InputError(
@@ -80,9 +108,26 @@ class Target:
     def changes(
         self, method: str = "sample", *, growth: bool = False, seed: int | None = None
     ) -> pd.DataFrame:
-        """The change of each shell in `table`, where -0.3 means 30% less.
+        """Give the very changes that `prune` or `grow` takes from this target for a seed.
 
-        These are the very changes that `prune`, or with `growth` `grow`, takes for this seed.
+        Parameters
+        ----------
+        method : {"sample", "mode", "means"}
+            As for `prune`.
+        growth : bool
+            Whether they are for `grow`.
+        seed : int, optional
+            The edit's seed.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Each shell's `length_change` and `branch_point_change`, where -0.3 means 30% less.
+
+        Examples
+        --------
+        >>> round(float(ns.read_target("ca3-stress").changes("means")["length_change"][3]), 2)
+        -0.38
         """
         seed, table = resolve_seed(seed), self.table[list(SHELL)].copy()
         rows = np.arange(len(table))

@@ -102,7 +102,7 @@ def combine(
         manifest,
         folder,
         design,
-        _parts=dict(parts),
+        _by_cell=dict(parts),
         **tables,
     )
 

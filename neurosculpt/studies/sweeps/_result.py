@@ -78,7 +78,7 @@ class Experiment:
     # The user's own step, which a folder does not hold.
     _after_edit: Callable[[Cell], object] | None = None
     _opened: bool = False
-    _parts: dict[str, Experiment] = field(default_factory=dict)
+    _by_cell: dict[str, Experiment] = field(default_factory=dict)
     cells: pd.DataFrame = field(default_factory=pd.DataFrame)
     cell_effects: pd.DataFrame = field(default_factory=pd.DataFrame)
     cell_contrasts: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -94,7 +94,7 @@ class Experiment:
         return (
             f"<Experiment on {self.manifest['cell']['name']}: {factors}"
             f"{' with control' * bool(design.control)}, {counted(design.replicates, 'replicate')}, "
-            f"{counted(len(design.variants), 'variant')}{' each' * bool(self._parts)}{failed}; "
+            f"{counted(len(design.variants), 'variant')}{' each' * bool(self._by_cell)}{failed}; "
             f"seed {design.seed}>"
         )
 
@@ -160,7 +160,7 @@ class Experiment:
             return plot_shares(design, self.shares, self.effects, ax, **options)
         if kind == "curve":
             return plot_curves(design, self.effects, ax, **options)
-        dots = self.cell_effects if self._parts else self.results
+        dots = self.cell_effects if self._by_cell else self.results
         return plot_dose_response(design, self.effects, dots, ax, **options)
 
     def rebuild(self, variant: int, cell: Cell | str | None = None) -> Cell:
@@ -186,7 +186,7 @@ class Experiment:
         >>> len(result.rebuild(1).spines)
         2140
         """
-        if self._parts or isinstance(cell, str):
+        if self._by_cell or isinstance(cell, str):
             return self._part_for(cell).rebuild(variant, None if isinstance(cell, str) else cell)
         design = self._design
         variant = whole("variant", variant, 0, len(design.variants))
@@ -217,7 +217,7 @@ class Experiment:
 
     def _part_for(self, cell: Cell | str | None) -> Experiment:
         """The experiment on one of several cells."""
-        parts = self._parts or {self.manifest["cell"]["name"]: self}
+        parts = self._by_cell or {self.manifest["cell"]["name"]: self}
         if isinstance(cell, str):
             return parts[choice("cell", cell, parts)]
         if cell is None:
