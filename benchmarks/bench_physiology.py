@@ -29,6 +29,7 @@ def _stellate() -> tuple[Any, Callable[[float], list[float]]]:
     for _ in range(2000):
         h.fadvance()
     h.t = 0
+    h.fcurrent()
     rest.save()
 
     def run(current: float) -> list[float]:

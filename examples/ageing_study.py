@@ -14,22 +14,9 @@ Without a file it takes NEURON's own pyramidal cell, with simulated spines.
 """
 
 import argparse
-from itertools import permutations
 from pathlib import Path
 
-import pandas as pd
-from matplotlib.figure import Figure
-from scipy import stats
-
 import neurosculpt as ns
-
-# Each cause's column in the results, and its level in the young cell.
-CAUSES = {
-    "length": ("prune_amount", 0),
-    "spines": ("thin_spines_fraction", 0),
-    "diameter": ("scale_diameters_factor", 1),
-}
-MEASURES = {"l_out": "Apical $L_{out}$ at 0 Hz", "nbp_area_mv": "Apical NBParea"}
 
 
 def run(cell, spines, trunk, replicates, workers, folder):
@@ -43,57 +30,12 @@ def run(cell, spines, trunk, replicates, workers, folder):
         spines=spines,
         spine_correction="geometry",
         replicates=replicates,
-        measures=list(MEASURES),
+        measures=["l_out", "nbp_area_mv"],
         frequencies=[0],
         seed=1,
         workers=workers,
         output=folder,
     )
-
-
-def shapley_values(rows):
-    """Each cause's share of one measure's change, from one replicate's eight rows."""
-    change = {}
-    for _, row in rows.iterrows():
-        acting = (cause for cause, (column, young) in CAUSES.items() if row[column] != young)
-        change[frozenset(acting)] = row["change_percent"]
-    orders = list(permutations(CAUSES))
-    shares = dict.fromkeys(CAUSES, 0.0)
-    for order in orders:
-        for place, cause in enumerate(order):
-            earlier = frozenset(order[:place])
-            shares[cause] += (change[earlier | {cause}] - change[earlier]) / len(orders)
-    alone = {cause: change[frozenset([cause])] for cause in CAUSES}
-    table = pd.DataFrame({"alone": alone, "share": shares})
-    table.loc["all three"] = change[frozenset(CAUSES)]
-    return table.rename_axis("cause")
-
-
-def attribute(result):
-    """In percent of the young cell: each cause's effect alone, and its share with an interval."""
-    apical = result.results[result.results["region"] == "apical"]
-    groups = apical.groupby(["measure", "replicate"])
-    whole = {key: shapley_values(rows) for key, rows in groups if len(rows) == 2 ** len(CAUSES)}
-    causes = pd.concat(whole, names=["measure", "replicate"]).groupby(
-        ["measure", "cause"], sort=False
-    )
-    table = causes.mean()
-    half = causes["share"].sem() * stats.t.ppf(0.975, causes.size() - 1)
-    table = table.assign(lower=table["share"] - half, upper=table["share"] + half)
-    return table.add_suffix("_percent").reset_index()
-
-
-def draw(table, path):
-    figure = Figure(figsize=(8, 3), layout="constrained")
-    for ax, (measure, title) in zip(figure.subplots(1, 2), MEASURES.items(), strict=True):
-        rows = table[table["measure"] == measure][::-1]
-        error = rows["upper_percent"] - rows["share_percent"]
-        colours = ["#555555", *["#0072B2"] * len(CAUSES)]
-        ax.barh(rows["cause"], rows["share_percent"], xerr=error, color=colours)
-        ax.axvline(0, color="black", linewidth=0.8)
-        ax.set(title=title, xlabel="Share of the change (% of the young cell)")
-        ax.spines[["top", "right"]].set_visible(False)
-    figure.savefig(path, dpi=150)
 
 
 def main():
@@ -108,11 +50,16 @@ def main():
 
     folder = given.output
     result = run(given.cell, given.spines, given.trunk, given.replicates, given.workers, folder)
-    table = attribute(result)
-    print(table.round(1).to_string(index=False))
-    table.to_csv(folder / "attribution.csv", index=False)
-    draw(table, folder / "attribution.png")
-    print("Wrote", ns.report(result, folder / "report.html"), "and attribution.png beside it")
+    shares = result.shares.query("region == 'apical'")
+    columns = [
+        "alone_percent",
+        "share_percent",
+        "lower_percent",
+        "upper_percent",
+        "share_kept_percent",
+    ]
+    print(shares[["measure", "factor", *columns]].round(1).to_string(index=False))
+    print("Wrote", ns.report(result, folder / "report.html"), "and shares.csv beside it")
 
 
 if __name__ == "__main__":

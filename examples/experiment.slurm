@@ -15,5 +15,5 @@ set -euo pipefail
 # can see. The cell and the results folder must be on a shared file system too.
 
 # Where srun does not start MPI programs, use: mpiexec -n "$SLURM_NTASKS"
-srun neurosculpt experiment "$1" --prune ca3-stress --levels 0,0.1,0.2,0.3,0.4,0.5 --control \
+srun neurosculpt experiment "$1" --prune ca3-stress --levels 0,0.1,0.2,0.3,0.4,0.5 --control-by-region \
     --replicates "${REPLICATES:-1000}" --seed 5 --mpi -o "$2"

@@ -3,8 +3,8 @@
     python examples/stress_study.py [CELL] [--spines FILE] [--replicates 100] [--workers 2] [-o DIR]
 
 It removes up to half of a cell's dendrite in the pattern of chronic stress in rat CA3 cells
-(Vyas et al. 2002), and pairs each variant with one that loses the same length uniformly. Without
-a file it takes NEURON's own pyramidal cell, with simulated spines.
+(Vyas et al. 2002), and pairs each variant with one that loses as much of each region uniformly.
+Without a file it takes NEURON's own pyramidal cell, with simulated spines.
 """
 
 import argparse
@@ -21,7 +21,7 @@ def run(cell, spines, replicates, workers, folder):
         {"prune": {"target": "ca3-stress", "amount": AMOUNTS}},
         spines=spines,
         spine_correction="auto" if cell else "geometry",
-        control=True,
+        control="region",
         replicates=replicates,
         measures=["length_um", "input_resistance", "attenuation", "backpropagation"],
         frequencies=[0, 100],
@@ -40,6 +40,7 @@ def pattern_against_uniform(result, amount):
         difference=rows["difference_percent"],
         lower=rows["lower_percent"],
         upper=rows["upper_percent"],
+        at_same_places=rows["difference_kept_percent"],
     )
 
 

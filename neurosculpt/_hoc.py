@@ -17,7 +17,8 @@ from neurosculpt._errors import InputError, InputWarning
 from neurosculpt._shipped_files import shipped
 from neurosculpt._types import HocObject
 from neurosculpt.arbor import chosen_regions
-from neurosculpt.cell import hold_in_place, run_hoc, section_list, vector
+from neurosculpt.cell import hold_in_place, input_files, run_hoc, section_list, vector
+from neurosculpt.io import write_csv
 from neurosculpt.studies import ANALYSES, EDITS, option_value, read_measures
 
 ns: Any = neurosculpt
@@ -167,6 +168,23 @@ class Bridge:
     @_for_hoc
     def edits(self) -> float:
         return float(len(self.cell.history))
+
+    @_for_hoc
+    def locate(self, section: str, x: float) -> float:
+        return (self.cell.locate(section, x) or (None, -1.0))[1]
+
+    @_for_hoc
+    def site(self, distance: float, region: str = "apical") -> float:
+        self._result, x = self.cell.site(distance, region)
+        return float(x)
+
+    @_for_hoc
+    def lesion_map(self, measure: str, path: str) -> None:
+        write_csv(ns.lesion_map(self.cell, measure).branches, path, input_files(self.cell))
+
+    @_for_hoc
+    def view(self, path: str, values: str | None = None) -> None:
+        ns.view(self.cell, values, path=path)
 
     def take(self) -> HocObject:
         """The object that the last call made. HOC fetches it once it knows that the call worked."""

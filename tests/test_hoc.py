@@ -69,6 +69,46 @@ def test_hoc_gives_the_numbers_of_python(tmp_path):
     assert said == pytest.approx(expected, rel=1e-5), err
 
 
+def test_places_membranes_firing_and_synapses_give_the_numbers_of_python(tmp_path):
+    script = """
+        strdef name
+        x = sculpt.site(100, name)
+        sculpt.cut("apical", "between=120,none")
+        say(sculpt.locate(name, x))
+        sculpt.scale_membrane("g_pas", 2, "basal")
+        say(sculpt.rescue("input_resistance", "g_pas"))
+        say(sculpt.firing(0.5, "latency_ms", 30))
+        say(sculpt.rheobase(20))
+        sculpt.set_membrane("passive", "rm=30000")
+        sculpt.correct_for_spines("geometry", 0.83, 1)
+        say(sculpt.time_constant())
+        say(sculpt.epsp_map("basal"))
+        say(sculpt.synaptic_drive(5, "mean_mv", 1, "density=1", "nmda=false", "duration=20"))
+        sculpt.fit_membrane(150)
+        say(sculpt.measure("l_in", "apical", "frequencies=100"))
+        sculpt.lesion_map("input_resistance", "lesions.csv")
+    """
+    out, err = nrniv(START + script, tmp_path)
+    cell = ns.wrap(template_model())
+    ns.cut(cell, "apical", between=(120, None))
+    ns.scale_membrane(cell, "g_pas", 2, region="basal")
+    expected = [
+        cell.locate(*cell.site(100))[1],
+        ns.rescue(cell, "input_resistance", "g_pas").factor,
+        ns.firing(cell, 0.5, duration=30).summary["latency_ms"].item(),
+        ns.rheobase(cell, duration=20),
+    ]
+    ns.set_membrane(cell, "passive", rm=30000)
+    ns.correct_for_spines(cell, area=0.83, spines_per_um=1)
+    drive = ns.synaptic_drive(cell, 5, seed=1, density=1, nmda=False, duration=20)
+    expected += [30, ns.epsp_map(cell).summary["epsp_soma_mv"][1], drive.summary["mean_mv"].item()]
+    ns.fit_membrane(cell, input_resistance=150)
+    expected.append(ns.attenuation(cell, 100).summary["l_in"][0])
+    said = [float(line[2:]) for line in out.splitlines() if line.startswith("= ")]
+    assert said == pytest.approx(expected, rel=1e-3), err
+    assert "removed_um" in (tmp_path / "lesions.csv").read_text()
+
+
 def test_bad_input_stops_hoc_with_the_message(tmp_path):
     out, err = nrniv(START + 'say(sculpt.l_out("distal", 100))\nsay(1)\n', tmp_path)
     assert "region='distal' is unknown" in err

@@ -2,7 +2,6 @@
 
 import runpy
 import shlex
-from itertools import product
 
 import pandas as pd
 import pytest
@@ -11,7 +10,7 @@ import neurosculpt as ns
 from neurosculpt.pages import _experiment_page
 from tests.support import ROOT, command, random_cell
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*target was missed")
+pytestmark = pytest.mark.filterwarnings("ignore::neurosculpt.InputWarning")
 
 
 @pytest.fixture
@@ -24,11 +23,10 @@ def run(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(_experiment_page, "_states", lambda *_: [])
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
 
-    def study(name):
-        options = ["cell.swc", "--spines", "spines.csv", "--replicates", "2", "-o", "out"]
-        monkeypatch.setattr("sys.argv", [name, *options])
+    def study(name, options="cell.swc --spines spines.csv --replicates 2 -o out"):
+        monkeypatch.setattr("sys.argv", [name, *options.split()])
         runpy.run_path(str(ROOT / "examples" / name), run_name="__main__")
-        assert (tmp_path / "out" / "report.html").is_file()
+        assert "--replicates" not in options or (tmp_path / "out" / "report.html").is_file()
         return capsys.readouterr().out
 
     return study
@@ -44,24 +42,43 @@ def test_stress(run):
 
 def test_ageing(run):
     run("ageing_study.py")
-    shares = pd.read_csv("out/attribution.csv").set_index(["measure", "cause"])["share_percent"]
+    shares = (
+        pd.read_csv("out/shares.csv")
+        .query("region == 'apical'")
+        .set_index(["measure", "factor"])["share_percent"]
+    )
     old = ns.open_experiment("out").effects.query(
         "region == 'apical' and prune_amount > 0 and thin_spines_fraction > 0 "
         "and scale_diameters_factor < 1"
     )
     for measure, whole in zip(old["measure"], old["change_percent"], strict=True):
-        assert shares[measure].drop("all three").sum() == pytest.approx(whole)
-    assert shares["l_out", "spines"] < 0 < shares["l_out", "diameter"]
-    assert shares["nbp_area_mv", "spines"] > 0 > shares["nbp_area_mv", "diameter"]
+        assert shares[measure].sum() == pytest.approx(whole)
+    assert shares["l_out", "thin_spines"] < 0 < shares["l_out", "scale_diameters"]
+    assert shares["nbp_area_mv", "thin_spines"] > 0 > shares["nbp_area_mv", "scale_diameters"]
 
 
-def test_shapley_values_split_an_interaction_evenly():
-    study = runpy.run_path(str(ROOT / "examples" / "ageing_study.py"))
-    rows = [(a, b, 1 - c, a + 2 * b + 4 * c + 10 * a * b) for a, b, c in product((0, 1), repeat=3)]
-    columns = [column for column, _ in study["CAUSES"].values()]
-    table = study["shapley_values"](pd.DataFrame(rows, columns=[*columns, "change_percent"]))
-    assert table["share"].tolist() == pytest.approx([6, 7, 4, 17])
-    assert table["alone"].tolist() == [1, 2, 4, 17]
+def test_the_papers_figures_and_the_three_answers(run, compiler):
+    assert "shells are within 5 points" in run("narayanan_figures.py", "cell.swc --runs 2")
+    random_cell(2, sections=5).save("small.swc")
+    printed = run("mainen_figure.py", "small.swc --currents 0.1 --duration 40").splitlines()
+    assert printed[0].partition(",")[2] == printed[1].partition(",")[2] and len(printed) == 6
+    steps = run("three_answers.py", "small.swc --duration 30").splitlines()[0].split()
+    assert float(steps[-2]) > float(steps[-4]) > 0
+
+
+def test_the_study_of_young_and_old_cells(run, compiler):
+    for seed in range(4):
+        cell = random_cell(seed, sections=3)
+        ns.add_spines(cell, 0.5, seed=1)
+        cell.save(f"c{seed}.swc", f"c{seed}.csv")
+    cells = pd.DataFrame({"cell": ["c0", "c1", "c2", "c3"], "group": ["young", "old"] * 2})
+    files = cells.assign(morphology=cells["cell"] + ".swc", spines=cells["cell"] + ".csv")
+    files.to_csv("cells.csv", index=False)
+    recorded = {"input_resistance_mohm": [400, 700, 500, 650], "time_constant_ms": 12}
+    cells.assign(**recorded, spikes_230_pa=[1, 2, 3, 4]).to_csv("recorded.csv", index=False)
+    run("macaque_study.py", "cells.csv recorded.csv --replicates 1 --duration 20 -o out")
+    young = pd.read_csv("out/groups.csv").query("group == 'young'")
+    assert young["model resistance"].mean() == pytest.approx(450, rel=0.005)
 
 
 def test_the_slurm_scripts_command_runs(run, monkeypatch):
