@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator
 
 from neurosculpt._checks import choice
 from neurosculpt._errors import InputError
@@ -43,9 +43,30 @@ def plot_sholl(
     label: str | None = None,
     color: str | None = None,
 ) -> Axes:
-    """Draw one column of a table from `sholl` against distance, a line for each region.
+    """Draw one column of a Sholl table against distance, with a line for each region.
 
-    Give a `label` and a `color` to overlay several tables on one `ax`.
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        The result of `sholl`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default in a new figure.
+    measure : str
+        The column: "crossings", "cross_section_um2", "mean_diameter_um", "length_um",
+        "branch_points" or "spines".
+    region : {"apical", "basal"}, optional
+        By default each that the table has.
+    label, color : str, optional
+        A name for the legend and a colour, to tell apart several tables on one `ax`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ns.plot_sholl(ns.sholl(ns.example()), measure="length_um").get_ylabel()
+    'Length in shell (µm)'
     """
     needed = ["region", "r_inner_um", "r_outer_um", choice("measure", measure, SHOLL_LABELS)]
     if not isinstance(table, pd.DataFrame) or not set(needed) <= set(table.columns):
@@ -78,17 +99,16 @@ def plot_scaling(
     exponent: str = "d_n",
     region: str | None = None,
 ) -> Axes:
-    """Draw the zones of one `region`, by default the first; hatched ones were not fitted.
-
-    `kind` is "fit": the log-log curve of `exponent` with its lines; or "dendrogram".
-    """
+    """See `Scaling.plot`."""
     column = EXPONENTS[choice("exponent", exponent, EXPONENTS)]
     region = _regions(summary, region)[0]
     if choice("kind", kind, ("fit", "dendrogram")) == "dendrogram":
         ax = draw_dendrogram(arbor, ax, colour=style.INK, region=region)
     else:
         profile = profile[profile["region"] == region]
-        ax = _log_log(style.axis(ax), profile["path_distance_um"], profile[column])
+        ax = style.axis(ax)
+        ax.plot(profile["path_distance_um"], profile[column], ".", markersize=2.5, color="#777777")
+        log_log(ax)
         ax.set(xlabel="Path distance (µm)", ylabel=_CURVE_LABELS[exponent])
     for zone in summary[summary["region"] == region].itertuples():
         label = zone.zone if zone.fitted else f"{zone.zone}: not fitted"
@@ -112,15 +132,14 @@ def plot_scaling(
     return ax
 
 
-def _log_log(ax: Axes, x: pd.Series, y: pd.Series) -> Axes:
-    ax.plot(x, y, ".", markersize=2.5, color="#777777")
+def log_log(ax: Axes) -> None:
+    """Give what is drawn logarithmic axes with plain numbers. Minor ticks are slow to draw."""
     ax.set(xscale="log", yscale="log")
-    for scale, values in ((ax.xaxis, x), (ax.yaxis, y)):
-        if values.max() < 100 * values.min():
+    ax.minorticks_off()
+    for scale, (low, high) in ((ax.xaxis, ax.get_xlim()), (ax.yaxis, ax.get_ylim())):
+        if high < 200 * low:
             scale.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        scale.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        scale.set_minor_formatter(NullFormatter())
-    return ax
+        scale.set_major_formatter("{x:g}")
 
 
 def _regions(table: pd.DataFrame, region: str | None) -> list[str]:

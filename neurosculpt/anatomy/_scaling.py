@@ -40,10 +40,22 @@ _MAX_BOW = 0.2
 class Scaling:
     """Scaling exponents, and the curves to which they were fitted.
 
-    `summary` has `region, zone, start_um, end_um, d_m, d_a, d_n, d_t, error, fitted, note`. In a
-    zone that is not `fitted` the exponents and the error are NaN, and `note` says why. `profile`
-    has, for each `region` and `path_distance_um`, the `volume_um3` up to there, and the `crossings`
-    with their total `cross_section_um2` and `mean_cross_section_um2`.
+    Attributes
+    ----------
+    summary : pandas.DataFrame
+        A row for each `region` and `zone`: its `start_um` and `end_um`, the exponents `d_m`, `d_a`,
+        `d_n` and `d_t`, and the `error`. In a zone that is not `fitted` the exponents and the error
+        are NaN, and `note` says why.
+    profile : pandas.DataFrame
+        For each `region` and `path_distance_um`: the `volume_um3` up to there, and the `crossings`
+        with their total `cross_section_um2` and `mean_cross_section_um2`.
+    arbor : Arbor
+        The anatomy that was measured.
+
+    Examples
+    --------
+    >>> ns.scaling_exponents(ns.example(), region="basal").summary["zone"].tolist()
+    ['proximal', 'medial']
     """
 
     summary: pd.DataFrame
@@ -55,7 +67,28 @@ class Scaling:
         return f"Scaling exponents\n{table}"
 
     def plot(self, ax: Axes | None = None, **options: Any) -> Axes:
-        """Draw one `exponent` (default "d_n") with its fits, or the zones on a dendrogram."""
+        """Draw the zones of one region. Those that were not fitted are hatched.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default in a new figure.
+        kind : {"fit", "dendrogram"}
+            The log-log curve of one exponent with its fitted lines, or the zones on a dendrogram.
+        exponent : {"d_n", "d_m", "d_a", "d_t"}
+            The exponent whose curve is drawn.
+        region : {"apical", "basal"}, optional
+            By default the first of the summary.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> ns.scaling_exponents(ns.example(), region="basal").plot(exponent="d_n").get_ylabel()
+        'Branches'
+        """
         from neurosculpt.anatomy._figures import plot_scaling
 
         return plot_scaling(self.summary, self.profile, self.arbor, ax, **options)
@@ -70,14 +103,37 @@ def scaling_exponents(
     proximal: tuple[float, float] | None = None,
     medial: tuple[float, float] | None = None,
 ) -> Scaling:
-    """The exponents of eqs. A1.1 to A1.5 in each region's proximal and medial zone.
+    """How volume, cross-section, branching and taper scale with path distance.
 
-    They are log-log slopes against path distance: d_M of the volume so far, d_A of the total
-    cross-section, d_N of the number of branches and d_T of the cross-section per branch.
-    `spine_heads` adds the heads, of "representative" or "measured" `area`, to volume and
-    cross-section. The zones are found from the branching, unless `proximal` or `medial` gives a
-    start and an end in µm. Of the windows that cover 90% of a zone, the one with the least `error`
-    (eq. 1) is fitted; a zone that is too short, not straight or has an error of 0.3 is not.
+    The exponents (Kabaso et al. 2009, eqs. A1.1 to A1.5) are slopes on log-log axes: d_M of the
+    volume so far, d_A of the total cross-section, d_N of the number of branches and d_T of the
+    cross-section per branch. Of the windows that cover 90% of a zone, the one with the least error
+    (eq. 1) is fitted. A zone that is too short, is not straight or has an error of 0.3 is not.
+
+    Parameters
+    ----------
+    cell : Cell
+        The cell to measure.
+    spine_heads : bool
+        Whether the spines' heads add to volume and cross-section.
+    area : {"representative", "measured"}
+        Whether heads have the paper's dimensions, or their own where the table gives them.
+    region : {"apical", "basal"}, optional
+        By default each that the cell has.
+    proximal, medial : (float, float), optional
+        The start and the end of a zone, in µm of path distance. By default the proximal zone is
+        where the number of branches rises, and the medial zone is its plateau.
+
+    Returns
+    -------
+    Scaling
+        The exponents of each region and zone, which have no unit, and the curves behind them.
+
+    Examples
+    --------
+    >>> result = ns.scaling_exponents(ns.example(), region="basal")
+    >>> result.summary["d_n"].round(1).tolist()
+    [0.4, 0.1]
     """
     arbor, spines = anatomy(cell)
     given = [_checked_zone("proximal", proximal), _checked_zone("medial", medial)]
@@ -144,11 +200,10 @@ def _heads(planes: Floats, spines: pd.DataFrame, area: str) -> tuple[Floats, Flo
     return section.astype(float), section * planes - moment
 
 
-def _zones(profile: pd.DataFrame) -> tuple[tuple[float, float], tuple[float, float]]:
+def _zones(profile: pd.DataFrame) -> list[tuple[float, float]]:
     if len(profile) < _LEAST_PLANES:
-        return (np.nan, np.nan), (np.nan, np.nan)
-    start, middle, end = find_zones(*profile[["path_distance_um", "crossings"]].to_numpy().T)
-    return (start, middle), (middle, end)
+        return [(np.nan, np.nan)] * len(ZONES)
+    return find_zones(*profile[["path_distance_um", "crossings"]].to_numpy().T)
 
 
 def _fit(profile: pd.DataFrame, start: float, end: float) -> dict[str, Any]:

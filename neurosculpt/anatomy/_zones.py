@@ -24,13 +24,17 @@ _AS_GOOD = 1.1
 _STAIRS = 0.05
 # A first piece that is flatter than the second by this much is still the trunk.
 _LEAD_IN = 0.5
+# The plateau has at least the first of these shares of the peak count. What lies beyond a valley
+# below the second is another hump, such as a tuft at the end of a bare trunk.
+_PLATEAU, _VALLEY = 0.8, 0.5
 
 
-def find_zones(distance: Floats, branches: Floats) -> tuple[float, float, float]:
-    """Where the proximal zone starts, where the medial one starts, and where that ends (µm).
+def find_zones(distance: Floats, branches: Floats) -> list[tuple[float, float]]:
+    """The start and the end (µm) of the proximal zone, and of the medial one.
 
-    The first is where branching begins. The others are the bends of the best continuous
-    three-piece line through log count against log distance from there on.
+    They are the first two pieces of the best continuous three-piece line through log count against
+    log distance, from where branching begins. Where the count is a round hump, the second piece
+    runs from its top down into the die-off; the medial zone is then the plateau itself.
     """
     latest = distance[-1] / LEAST_RATIO**4
     start = distance[np.argmax(branches > branches[0])]
@@ -38,8 +42,14 @@ def find_zones(distance: Floats, branches: Floats) -> tuple[float, float, float]
     while True:
         (first, second), slopes = _three_pieces(distance, branches, start)
         if slopes[1] < slopes[0] + _LEAD_IN or first >= latest:
-            return float(start), float(first), float(second)
+            break
         start = first
+    valley = (branches < _VALLEY * np.maximum.accumulate(branches)) & (distance > first)
+    hump = np.where(valley.cumsum() == 0, branches, 0)
+    low, high = distance[hump >= _PLATEAU * hump.max()][[0, -1]]
+    # Where the plateau has corners, the bends mark it better than a share of the peak does.
+    cornered = first <= low + (high - low) / 3 and second <= high
+    return [(start, first), (first, second) if cornered else (low, high)]
 
 
 def _three_pieces(distance: Floats, branches: Floats, start: float) -> tuple[Floats, Floats]:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import neurosculpt as ns
+from neurosculpt.anatomy._zones import find_zones
 from tests.anatomy.built_trees import built_cell, scaling_cell
 from tests.support import random_cell
 
@@ -24,6 +25,15 @@ def test_built_trees_give_their_exponents_back(corners, d_n, d_a, end):
     expected = [[area + 1, area, n, area - n] for n, area in zip(d_n[:2], d_a[:2], strict=True)]
     assert summary.zone.tolist() == ["proximal", "medial"]
     np.testing.assert_allclose(summary[EXPONENTS], expected, atol=0.05)
+
+
+@pytest.mark.parametrize("tuft", [0, 40])
+def test_the_medial_zone_of_a_round_hump_is_its_top_whatever_tuft_lies_beyond(tuft):
+    x = np.arange(1.0, 500)
+    hump = np.maximum(1, 30 * np.sin(np.pi * np.minimum(x / 200, 1)))
+    medial = find_zones(x, hump + tuft * (np.abs(x - 450) < 20))[1]
+    edge = 200 * np.arcsin(0.8) / np.pi
+    assert medial == pytest.approx((edge, 200 - edge), abs=1)
 
 
 def test_the_fit_is_the_window_with_the_least_error():
@@ -84,15 +94,16 @@ def test_bad_zones_are_named(zone, message):
         ns.scaling_exponents(random_cell(1), medial=zone)
 
 
-def test_on_the_macaque_cells_the_proximal_zone_ends_where_branching_levels_off(reference):
-    fitted = 0
+def test_on_the_macaque_cells_the_zones_are_the_rise_and_the_plateau(reference):
+    medial = []
     for name in ("Aug3a", "Aug3g", "Dec15e", "Feb27n", "May3h", "May3i"):
         result = ns.scaling_exponents(ns.load(reference / "macaque" / f"{name}.swc"))
-        fitted += result.summary.fitted.sum()
+        medial += result.summary.query("zone == 'medial' and fitted").d_n.tolist()
         for zone in result.summary.query("zone == 'proximal'").itertuples():
             profile = result.profile[result.profile.region == zone.region]
             start, end = np.interp(
                 [zone.start_um, zone.end_um], profile.path_distance_um, profile.crossings
             )
             assert start < 0.5 * profile.crossings.max() < 0.7 * end
-    assert fitted == 12
+    # The paper's groups have means from -0.25 to 0.11, and the die-off about -0.7.
+    assert len(medial) >= 5 and min(medial) > -0.25 and max(medial) < 0.11
