@@ -1,7 +1,8 @@
-"""What `clusters c-score`, `inputs` and `gain` share: their options, sources and results."""
+"""What the `clusters` commands share: their options, sources and results."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -49,8 +50,17 @@ def open_source(path: Path, loading: Loading) -> tuple[Any, list[Any]]:
     return path, [path]
 
 
-def finish(result: Any, seed: int | None, output: Path | None, inputs: list[Any]) -> None:
-    """Tell how to repeat the run, and write all the result's tables and figures."""
+def finish(
+    result: Any,
+    seed: int | None,
+    output: Path | None,
+    inputs: list[Any],
+    figures: Iterator[tuple[str, Any]] | None = None,
+) -> None:
+    """Tell how to repeat the run, and write all the result's tables and figures.
+
+    By default the `figures` are one of each kind of the result's `plot`.
+    """
     import pandas as pd
 
     if seed is None:
@@ -61,4 +71,4 @@ def finish(result: Any, seed: int | None, output: Path | None, inputs: list[Any]
     from neurosculpt.clustering.base import figures_of
 
     tables = {name: part for name, part in vars(result).items() if isinstance(part, pd.DataFrame)}
-    write_results(output, tables, figures_of(result), inputs)
+    write_results(output, tables, figures or figures_of(result), inputs)

@@ -8,7 +8,7 @@ from scipy.cluster.hierarchy import fcluster, linkage
 
 from neurosculpt import InputError
 from neurosculpt.clustering import c_score, label_clusters
-from neurosculpt.clustering.c_scores._c_score import null_counts, scores_from_null
+from neurosculpt.clustering.c_scores._c_score import random_copies
 
 seeds = st.integers(0, 2**32 - 1)
 
@@ -61,14 +61,14 @@ def test_reference_cases(reference):
 def test_reference_null(reference):
     for case in json.loads((reference / "branches/c-score-null.json").read_text()):
         copies = np.repeat(
-            *zip(*enumerate(null_counts(case["spines"], 20_000, 2, 0.75)), strict=True)
+            *zip(*enumerate(random_copies(case["spines"], 20_000, 2, 0.75).counts), strict=True)
         )
         assert copies.mean() == pytest.approx(case["mean"], abs=4 * case["sd"] / np.sqrt(18_000))
         assert copies.std() == pytest.approx(case["sd"], rel=0.02)
 
 
 def test_random_branches_have_the_papers_share_in_clusters():
-    counts = null_counts(150, 20_000, 0, 0.75)
+    counts = random_copies(150, 20_000, 0, 0.75).counts
     assert 100 * np.average(np.arange(151), weights=counts) / 150 == pytest.approx(56.6, abs=0.2)
 
 
@@ -94,7 +94,7 @@ def test_ties_follow_the_definition_wherever_the_branch_is_shifted(seed, spines,
 def test_random_branches_score_high_no_more_often_than_nominal(spines):
     rng, scores = (
         np.random.default_rng(spines),
-        scores_from_null(null_counts(spines, 20_000, 0, 0.75)),
+        random_copies(spines, 20_000, 0, 0.75).scores,
     )
     clustered = [np.count_nonzero(label_clusters(rng.random(spines), 1)) for _ in range(2000)]
     for level in (0.1, 0.05):

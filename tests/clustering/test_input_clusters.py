@@ -8,8 +8,8 @@ from scipy import stats
 
 import neurosculpt as ns
 from neurosculpt.clustering import input_ensembles
-from neurosculpt.clustering.inputs._input_clusters import segment_test
 from neurosculpt.clustering.inputs._nearest_inputs import neighbour_test
+from neurosculpt.clustering.inputs._tables import segment_test
 from tests.support import random_cell
 
 

@@ -173,7 +173,7 @@ def test_the_permutation_p_is_uniform_where_the_chi_square_p_is_not():
 
 def test_cells_that_differ_in_their_types_are_not_taken_for_clusters():
     cells = [spiny(1, {"thin": 9, "stubby": 1}), spiny(2, {"thin": 1, "stubby": 9})]
-    tests = ns.spine_type_models(cells, permutations=99, seed=1).chi_square.dropna()
+    tests = ns.spine_type_models(cells, permutations=99, seed=1).chi_square[-3:]
     assert len(tests) == 3 and (tests["p"] < 1e-20).all() and (tests["p_permutation"] > 0.05).all()
 
 
@@ -287,7 +287,11 @@ def test_the_command_takes_a_cell_list_and_then_its_own_table_of_features(tmp_pa
     status, first, err = command("clusters", "types", tmp_path / "cells.csv", *options, "-o", out)
     assert status == 0 and "type ~ group + n1 + n2 + n3" in err
     assert "group" in set(pd.read_csv(out / "coefficients.csv")["term"])
-    assert {path.name for path in out.glob("*.png")} == {"probabilities.png", "distances.png"}
+    assert {path.name for path in out.glob("*.png")} == {
+        "probabilities.png",
+        "distances.png",
+        "cells.png",
+    }
     assert pd.read_csv(io.StringIO(first))["p_permutation"].count() == 3
     assert command("clusters", "types", out / "features.csv", *options)[1] == first
 

@@ -33,6 +33,9 @@ def c_score(
     classes: Annotated[
         str | None, typer.Option("--classes", help="A column with your own classes of branch.")
     ] = None,
+    trim_ends: Annotated[
+        bool, typer.Option("--trim-ends", help="Score only the stretch with spines; recommended.")
+    ] = False,
     region: Region = None,
     seed: Seed = None,
     length: Length = None,
@@ -40,7 +43,7 @@ def c_score(
     output: Folder = None,
 ) -> None:
     """Score each branch's spine clusters against random copies."""
-    from neurosculpt.clustering.c_scores import spine_clusters
+    from neurosculpt.clustering.c_scores import C_SCORE_POWER, spine_clusters
 
     check_output(output)
     source, inputs = open_source(path, loading)
@@ -51,6 +54,7 @@ def c_score(
         thresholds=numbers("--thresholds", thresholds),
         cutoff=cutoff,
         classes=classes,
+        trim_ends=trim_ends,
         region=region,
         length=length,
         columns=loading.headers if source is path else None,
@@ -58,4 +62,7 @@ def c_score(
     names = [name for name in ("cell", "branch", "section") if name in result.branches]
     show(result.branches[names + _MAIN])
     note(f"\nThe binomial test for highly clustered branches:\n{readable(result.summary)}")
+    note(f"{C_SCORE_POWER} See: neurosculpt clusters k --r 10 --intensity fit")
+    if output is not None:
+        note("In statistics.csv and type-densities.csv, go by p_selection; p is partly circular.")
     finish(result, seed, output, inputs)

@@ -22,7 +22,11 @@ def gain(
     inputs: Inputs = "is_input",
     shuffles: Annotated[int, typer.Option("--shuffles", help="For each cluster.")] = 20,
     shuffle_over: Annotated[
-        str, typer.Option("--shuffle-over", help="The spines of the branch, stem or cell.")
+        str,
+        typer.Option(
+            "--shuffle-over",
+            help="Spines at the same distance (recommended), or of the branch, stem or cell.",
+        ),
     ] = "branch",
     nmda: Annotated[bool, typer.Option("--nmda/--no-nmda", help="NMDA beside AMPA.")] = True,
     weight: Annotated[

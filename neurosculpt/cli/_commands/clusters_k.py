@@ -8,10 +8,11 @@ from typing import Annotated
 import typer
 
 from neurosculpt.cli._app import clusters
-from neurosculpt.cli._cell_sets import Folder, check_output, open_cells, write_results
+from neurosculpt.cli._cell_sets import Folder, check_output, open_cells
 from neurosculpt.cli._loading import Loading, with_loading
 from neurosculpt.cli._options import Region, Seed, numbers
-from neurosculpt.cli._show import note, show
+from neurosculpt.cli._positions import finish
+from neurosculpt.cli._show import note, readable, show
 
 
 @clusters.command("k")
@@ -35,7 +36,9 @@ def k(
     ] = None,
     intensity: Annotated[
         str | None,
-        typer.Option("--intensity", help="Inhomogeneous K: fit, or a column of densities."),
+        typer.Option(
+            "--intensity", help="Allow for a gradient: fit (recommended), or a column of densities."
+        ),
     ] = None,
     simulations: Annotated[
         int, typer.Option("--simulations", help="For each stem; 0 gives no test.")
@@ -49,7 +52,7 @@ def k(
     output: Folder = None,
 ) -> None:
     """Test the spines of each stem for randomness with the K function."""
-    from neurosculpt.clustering.k import k_function
+    from neurosculpt.clustering.k import describe_q, k_figures, k_function
 
     check_output(output)
     distances = None if r is None else numbers("--r", r)
@@ -66,10 +69,9 @@ def k(
         workers=workers,
     )
     show(result.summary)
-    if seed is None and simulations:
-        note(f"Repeat this with --seed {result.seed}.")
-    if output is not None:
-        from neurosculpt.clustering.k import k_figures
-
-        tables = {name: getattr(result, name) for name in ("summary", "curves", "quantiles")}
-        write_results(output, tables, k_figures(result), inputs)
+    if simulations:
+        note(f"\n{readable(result.regions)}\n{describe_q(result.summary)}")
+    # Without simulations there is nothing for a seed to repeat.
+    finish(
+        result, seed if simulations else 0, output, inputs, k_figures(result.summary, result.plot)
+    )

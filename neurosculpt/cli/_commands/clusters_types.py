@@ -8,9 +8,10 @@ from typing import Annotated
 import typer
 
 from neurosculpt.cli._app import clusters
-from neurosculpt.cli._cell_sets import Folder, check_output, open_cells, write_results
+from neurosculpt.cli._cell_sets import Folder, check_output, open_cells
 from neurosculpt.cli._loading import Loading, with_loading
 from neurosculpt.cli._options import Region, Seed, numbers
+from neurosculpt.cli._positions import finish
 from neurosculpt.cli._show import note, show
 
 
@@ -57,7 +58,7 @@ def spine_types(
     output: Folder = None,
 ) -> None:
     """Model spine type by group, place and the neighbours' types."""
-    from neurosculpt.clustering.types import TABLES, describe_models, names_files, spine_type_models
+    from neurosculpt.clustering.types import names_files, spine_type_models, type_figures
 
     check_output(output)
     ready = loading.spines is None and (loading.columns is not None or not names_files(cells))
@@ -77,14 +78,6 @@ def spine_types(
         columns=loading.headers if ready else None,
         seed=seed,
     )
+    note(f"{result!r}\n")
     show(result.chi_square)
-    note("\n".join(describe_models(result)))
-    if seed is None:
-        note(f"Repeat this with --seed {result.seed}.")
-    if output is None:
-        note("Give -o DIR for all the tables and the figures.")
-        return
-    from neurosculpt.clustering.types import type_figures
-
-    tables = {name: getattr(result, name) for name in (*TABLES, "features")}
-    write_results(output, tables, type_figures(result), inputs)
+    finish(result, seed, output, inputs, type_figures(result.summary, result.by, result.plot))

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
 from neurosculpt._types import Floats
+
+# A P at or below this is called significant, in verdicts and warnings.
+LEVEL = 0.05
 
 
 def binomial_tail(successes: ArrayLike, trials: int, chance: ArrayLike) -> Floats:
@@ -25,6 +31,25 @@ def rank_sum(first: Floats, second: Floats) -> float:
     return float(mannwhitneyu(first, second).pvalue)
 
 
+def expected_counts(tables: Any) -> Floats:
+    """What independence would give, for tables of counts in the last two axes."""
+    rows, columns = tables.sum(axis=-1, keepdims=True), tables.sum(axis=-2, keepdims=True)
+    return rows * columns / np.maximum(rows.sum(axis=-2, keepdims=True), 1)
+
+
+def independence(tables: Any) -> dict[str, Any]:
+    """Pearson's test of each table, with no continuity correction. Empty rows do not count."""
+    from scipy import stats
+
+    expected = expected_counts(tables)
+    df = (tables.any(axis=-1).sum(axis=-1) - 1) * (tables.any(axis=-2).sum(axis=-1) - 1)
+    flat = (np.where(expected > 0, each, 1).reshape(*df.shape, -1) for each in (tables, expected))
+    statistic = stats.chisquare(*flat, axis=-1).statistic
+    least = expected.min(axis=(-2, -1), where=expected > 0, initial=np.inf)
+    p = stats.chi2.sf(statistic, df)
+    return {"statistic": statistic, "df": df, "p": p, "min_expected": least}
+
+
 def mean_and_sem(values: Floats) -> tuple[float, float]:
     """The mean and its standard error, each NaN where there are too few values."""
     count = len(values)
@@ -40,3 +65,8 @@ def two_samples(first: Floats, second: Floats) -> list[float]:
 
 def comparison_columns(*samples: str) -> list[str]:
     return [*(f"{what}_{sample}" for sample in samples for what in ("n", "mean", "sem")), "p"]
+
+
+def in_columns(table: pd.DataFrame) -> str:
+    """A table for a result's `repr`."""
+    return str(table.to_string(index=False, max_rows=40, float_format="%.4g", na_rep="-"))

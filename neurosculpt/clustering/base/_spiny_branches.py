@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -40,11 +41,26 @@ class SpinyBranches:
     def position(self) -> Floats:
         return self.spines[POSITION].to_numpy(dtype=np.float64)
 
-    @property
+    @cached_property
     def members(self) -> list[Ints]:
         """For each branch, the rows of its spines by position, and as given where they tie."""
         order = np.lexsort((self.position, self.row))
         return np.split(order, np.searchsorted(self.row[order], np.arange(1, len(self.branches))))
+
+    @cached_property
+    def lines(self) -> list[Floats]:
+        """For each branch, its spines' sorted positions."""
+        position = self.position
+        return [position[rows] for rows in self.members]
+
+    @property
+    def counts(self) -> Ints:
+        return np.bincount(self.row, minlength=len(self.branches))
+
+    @property
+    def extents(self) -> Floats:
+        """The distance from each branch's first spine to its last."""
+        return np.array([line[-1] - line[0] if len(line) else 0.0 for line in self.lines])
 
     def per_branch(self, column: pd.Series) -> pd.Series:
         """The one value that a column of the spines has on each branch, or NaN if it has none."""

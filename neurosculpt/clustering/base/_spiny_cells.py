@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from neurosculpt._defaults import MAX_DENSITY
 from neurosculpt._errors import InputError
 from neurosculpt._progress import track
 from neurosculpt.arbor import Arbor, Places, on_branches
@@ -47,3 +49,11 @@ def spiny_cells(source: Any, columns: Mapping[str, str] | None = None) -> list[S
             "table of them with spines= (--spines), or simulate some with ns.add_spines."
         )
     return cells
+
+
+def lacks_length(spines: Any, length: Any) -> Any:
+    """Whether a traced stem or branch is too short to have its spines, or any spine, along it.
+
+    A stem that was traced as a single point still gathers the spines around it.
+    """
+    return np.maximum(spines, 1) > MAX_DENSITY * length

@@ -6,6 +6,10 @@ from neurosculpt._lazy import export
 
 if TYPE_CHECKING:
     from neurosculpt.clustering.c_scores._c_score import c_score, label_clusters
-    from neurosculpt.clustering.c_scores._spine_clusters import SpineClusters, spine_clusters
+    from neurosculpt.clustering.c_scores._spine_clusters import (
+        C_SCORE_POWER,
+        SpineClusters,
+        spine_clusters,
+    )
 
 export(__name__)

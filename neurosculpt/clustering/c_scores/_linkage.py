@@ -90,10 +90,25 @@ def sorted_labels(positions: Floats, length: float, cutoff: float) -> Ints:
 
 
 @kernel()
-def clustered_in_copies(gaps: Floats, cutoff: float) -> Ints:
-    """The clustered spines of each copy, given as a row of its gaps, the two end gaps included."""
-    clustered = np.empty(len(gaps), dtype=np.int64)
+def describe_copies(gaps: Floats, cutoff: float, trim_ends: bool) -> Floats:
+    """Each copy's clustered spines, its clusters, and the share of its length that they cover.
+
+    A copy is given as a row of its gaps, the two end gaps included.
+    """
+    described, count = np.zeros((len(gaps), 3)), gaps.shape[1] - 1
     for copy in range(len(gaps)):
         reached = np.cumsum(gaps[copy])
-        clustered[copy] = np.count_nonzero(sorted_labels(reached[:-1], reached[-1], cutoff))
-    return clustered
+        length = spiny_length(reached[-2] - reached[0], count) if trim_ends else reached[-1]
+        labels = sorted_labels(reached[:-1], length, cutoff)
+        covered = 0.0
+        for spine in range(1, count):
+            joined = (labels[spine] > 0) & (labels[spine] == labels[spine - 1])
+            covered += joined * gaps[copy, spine]
+        described[copy] = float(np.count_nonzero(labels)), float(labels.max()), covered / length
+    return described
+
+
+@kernel()
+def spiny_length(extent: float, spines: int) -> float:
+    """The stretch that spines cover: from the first to the last, and one mean gap at each end."""
+    return extent * (spines + 1) / max(spines - 1, 1)

@@ -57,19 +57,37 @@ def input_ensembles(
     *,
     alpha: float = 0.01,
 ) -> pd.DataFrame:
-    """The runs of two or more inputs at most `criterion` µm apart, one row each, by position.
+    """The runs of two or more inputs on one segment, and how likely chance is to give each.
 
-    `positions` are those of all the segment's spines, in µm and in any order. The columns:
+    Parameters
+    ----------
+    positions : array_like
+        The positions of all the segment's spines, in µm and in any order.
+    is_input : array_like of bool
+        Which of them receive the input.
+    criterion : float
+        The longest step between the inputs of one ensemble, in µm.
+    rule : {"sel", "exact"}
+        Whether an ensemble's score is `sel`, as in Gökçe et al. 2016, or `p_exact`.
+    alpha : float
+        The highest score of a cluster.
 
-    - `first`, `last`: the indices in `positions` of the ensemble's end spines.
-    - `span_um`, `inputs`: its length and its number of inputs.
-    - `spines`, `input_density_per_um`, `input_share`: the spines along that length, the inputs
-      per µm and the inputs per spine.
-    - `sel`: the paper's specific ensemble likelihood (eq. 2).
-    - `p_exact`: the chance that inputs dealt at random form an ensemble as short and as full.
-    - `is_cluster`: three or more inputs and a score of at most `alpha`, unless the ensemble takes
-      up the whole segment. The score is `sel` for `rule="sel"`, `p_exact` for `rule="exact"`.
-    - `ocl`: the chance of any ensemble that scores as low (what eq. 3 describes).
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each ensemble, by position. `first` and `last` are the indices of its end spines,
+        `span_um` is its length, and `inputs` and `spines` are what lies along it, also given as
+        `input_density_per_um` and `input_share`. `sel` is the paper's likelihood (eq. 2), and
+        `p_exact` the chance that inputs dealt at random form an ensemble as short and as full.
+        `is_cluster` takes three inputs and a low score, unless the ensemble fills the segment.
+        `ocl` is the chance of any ensemble that scores as low, and so the segment's P value.
+
+    Examples
+    --------
+    >>> is_input = np.isin(np.arange(30), [10, 12, 13, 15, 24])
+    >>> table = ns.clustering.input_ensembles(np.arange(30), is_input, criterion=2)
+    >>> table["inputs"].tolist(), table["sel"].round(4).tolist()
+    ([4], [0.0227])
     """
     checked = cluster_rule(criterion, rule, alpha)
     array = checked_numbers("positions", positions)

@@ -2,34 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from neurosculpt._checks import choice
 from neurosculpt._errors import InputError
 from neurosculpt.drawing import style
-
-if TYPE_CHECKING:
-    from neurosculpt.clustering.inputs._gain import ClusterGain
 
 _TOGETHER, _SHUFFLED, _AMPA = style.PALETTE[1], style.MUTED, style.PALETTE[0]
 
 
-def plot_cluster_gain(
-    result: ClusterGain, ax: Axes | None, kind: str, ensemble: int | None
-) -> Axes:
-    """See `ClusterGain.plot`."""
-    choice("kind", kind, result._PLOTS)
-    ax = style.axis(ax)
-    if result.summary.empty:
-        return style.say(ax, "No clusters")
-    return _by_size(result, ax) if kind == "size" else _traces(result, ensemble, ax)
-
-
-def _by_size(result: ClusterGain, ax: Axes) -> Axes:
-    summary, shuffles = result.summary, result.shuffles
+def plot_gains(summary: pd.DataFrame, shuffles: pd.DataFrame, ax: Axes) -> Axes:
+    """Each cluster's gain against its size, with those of its controls."""
     ax.axhline(1, color=style.INK, linewidth=0.6, linestyle="--")
     size = summary["inputs"]
     ax.scatter(size, summary["gain"], 30, _TOGETHER, label="cluster", zorder=3)
@@ -43,14 +27,17 @@ def _by_size(result: ClusterGain, ax: Axes) -> Axes:
     return ax
 
 
-def _traces(result: ClusterGain, ensemble: int | None, ax: Axes) -> Axes:
-    sizes = result.summary.set_index("ensemble")["inputs"]
+def plot_traces(
+    summary: pd.DataFrame, traces: pd.DataFrame, ensemble: int | None, ax: Axes
+) -> Axes:
+    """The responses to one cluster, by default the largest."""
+    sizes = summary.set_index("ensemble")["inputs"]
     chosen = sizes.idxmax() if ensemble is None else ensemble
     if chosen not in sizes.index:
         raise InputError(
             f"ensemble={ensemble!r} is not a cluster; choose {' or '.join(map(str, sizes.index))}."
         )
-    traces = result.traces[result.traces["ensemble"] == chosen]
+    traces = traces[traces["ensemble"] == chosen]
     for column, colour, dashes, label in (
         ("together_mv", _TOGETHER, "-", "together"),
         ("linear_mv", style.INK, "--", "linear sum"),

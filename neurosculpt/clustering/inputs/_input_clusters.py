@@ -10,24 +10,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from neurosculpt._checks import number, resolve_seed, whole
-from neurosculpt._errors import counted, warn
-from neurosculpt._progress import track
-from neurosculpt._types import FilePath, Ints
-from neurosculpt.arbor import Arbor
-from neurosculpt.clustering.base import (
-    END_SLACK,
-    Lengths,
-    SpinyBranches,
-    binomial_tail,
-    comparison_columns,
-    mean_and_sem,
-    read_branches,
-    two_samples,
-    with_inputs,
-)
-from neurosculpt.clustering.inputs._ensembles import ClusterRule, cluster_rule, ensemble_columns
+from neurosculpt._checks import choice, number, resolve_seed, whole
+from neurosculpt._errors import counted
+from neurosculpt._types import FilePath
+from neurosculpt.clustering.base import Lengths, in_columns, read_branches, with_inputs
+from neurosculpt.clustering.inputs._ensembles import cluster_rule
 from neurosculpt.clustering.inputs._nearest_inputs import neighbour_test
+from neurosculpt.clustering.inputs._tables import (
+    InputClusterTables,
+    cluster_statistics,
+    find_ensembles,
+    segment_table,
+    segment_test,
+    spine_dimensions,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,55 +31,88 @@ if TYPE_CHECKING:
     from neurosculpt.cell import Cell
 
 _MOST_SHUFFLES = 1_000_000
-_DIMENSIONS = (
-    *("length_um", "head_diameter_um", "neck_diameter_um", "head_length_um", "neck_length_um"),
-    *("area_um2", "volume_um3"),
-)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class InputClusters:
-    """What `input_clusters` found.
+class InputClusters(InputClusterTables):
+    """Where one kind of input clusters, and the tests of whether that is by chance.
 
-    - `summary`: one row of counts, and the nearest-neighbour test's P.
-    - `ensembles`, `clusters`: a row for each, with the columns of `input_ensembles`.
-    - `statistics`: the clusters' mean length, inputs, density and share of spines.
-    - `dimensions`: the size of the inputs' spines against the others', where the table gives it.
-    - `branches`, `spines`: a row for each; a spine's `ensemble` is 0 unless it is an input of one.
-    - `segment_test`: eq. 4 for each rank.
-    - `neighbour_test`, `null`, `distances`: the reshuffling test, each shuffle's median distance,
-      and the cumulative distributions of Figure 2A.
+    Attributes
+    ----------
+    summary : pandas.DataFrame
+        One row of counts, and `neighbour_p`: the P that the inputs as a whole lie so close
+        together.
+    ensembles, clusters : pandas.DataFrame
+        A row for each, with the columns of `input_ensembles`.
+    statistics : pandas.DataFrame
+        The clusters' mean length (µm), inputs, density (per µm) and share of spines.
+    dimensions : pandas.DataFrame
+        The size of the inputs' spines against the others', where the table gives it. Go by
+        `p_within_branch`, since the paper's `p` also responds to branches that differ.
+    branches, spines : pandas.DataFrame
+        A row for each. A spine's `ensemble` is 0 unless it is an input of one.
+    segment_test : pandas.DataFrame
+        Eq. 4 of Gökçe et al. 2016 for each rank. Its smallest `p` is not a valid P value.
+    neighbour_test, null, distances : pandas.DataFrame
+        The reshuffling test, each shuffle's median distance to the nearest input (µm), and the
+        cumulative distributions of those distances (Figure 2A).
+    seed : int
+        The seed that repeats the result.
+    arbor : Arbor or None
+        The anatomy, if a single cell was given.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"position_um": np.arange(60.0)})
+    >>> table["l5"] = table["position_um"].isin([10, 11, 13, 14, 15, 50])
+    >>> result = ns.input_clusters(table, "l5", length=60, seed=1)
+    >>> result.spines.query("in_cluster").index.tolist()
+    [10, 11, 13, 14, 15]
     """
 
-    summary: pd.DataFrame
-    ensembles: pd.DataFrame
-    clusters: pd.DataFrame
-    statistics: pd.DataFrame
-    dimensions: pd.DataFrame
-    branches: pd.DataFrame
-    spines: pd.DataFrame
-    segment_test: pd.DataFrame
-    neighbour_test: pd.DataFrame
-    null: pd.DataFrame
-    distances: pd.DataFrame
-    seed: int
-    arbor: Arbor | None
-
-    _PLOTS = ("dendrogram", "cell", "branches", "sizes", "null", "distances", "segments")
+    _PLOTS = (
+        *("dendrogram", "cell", "branches", "sizes", "null", "distances", "segments"),
+        *("scores", "inputs", "lengths"),
+    )
 
     def __repr__(self) -> str:
         return (
             f"<InputClusters: {counted(len(self.clusters), 'cluster')} among "
             f"{counted(len(self.ensembles), 'ensemble')}, seed {self.seed}>\n"
-            f"{self.summary.to_string(index=False, float_format='{:.4g}'.format)}"
+            f"{in_columns(self.summary)}"
         )
 
     def plot(self, ax: Axes | None = None, *, kind: str | None = None, branch: Any = None) -> Axes:
-        """Draw "dendrogram" (the default for a cell), "cell", "branches" (all, or one `branch`),
-        "sizes", "null", "distances" or "segments"."""
+        """Draw the inputs, or one of the paper's figures.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default in a new figure.
+        kind : str, optional
+            The inputs on the "dendrogram" (the default for a cell), on the "cell" or on bare
+            "branches"; the distribution of the ensembles' "scores", "inputs" or "lengths" (Figure
+            2D to F), or the last two together as "sizes"; the reshuffling test's "null" or
+            "distances"; or the test over "segments".
+        branch : int, str or (str, int), optional
+            For "branches": a branch's number, its first section, or its cell and either.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> table = pd.DataFrame({"position_um": np.arange(60.0)})
+        >>> table["l5"] = table["position_um"].isin([10, 11, 13, 14, 15, 50])
+        >>> result = ns.input_clusters(table, "l5", length=60, seed=1)
+        >>> result.plot(kind="lengths").get_xlabel()
+        'Length (µm)'
+        """
         from neurosculpt.clustering.inputs._figures import plot_input_clusters
 
-        return plot_input_clusters(self, ax, kind, branch)
+        usual = "dendrogram" if self.arbor is not None and branch is None else "branches"
+        return plot_input_clusters(self, ax, choice("kind", kind or usual, self._PLOTS), branch)
 
 
 def input_clusters(
@@ -102,11 +131,46 @@ def input_clusters(
 ) -> InputClusters:
     """Find where the spines that receive one kind of input cluster, and test whether by chance.
 
-    `cell` is a Cell, a list of Cells or a table of positions, with `length` and `columns` as in
-    `spine_clusters`. Each branch is a segment. `inputs` is a boolean column's name, or a mask over
-    the spines. `criterion` (µm), `rule` and `alpha` are those of `input_ensembles`. The test over
-    segments (eq. 4) takes those of `min_length` µm or more. The nearest-neighbour test deals each
-    segment's inputs anew `shuffles` times; 0 skips it.
+    The method is that of Gökçe et al. 2016. Each branch is a segment, and chance means that its
+    inputs are dealt at random to its spines.
+
+    Parameters
+    ----------
+    cell : Cell, several cells, path or pandas.DataFrame
+        A table has a row for every spine, input or not, as in `spine_clusters`.
+    inputs : str or array_like of bool
+        The name of a column of the spines, or a mask over them.
+    criterion : float
+        The longest step between the inputs of one ensemble, in µm.
+    rule : {"sel", "exact"}
+        Whether an ensemble's score is the paper's likelihood, or its exact probability. The
+        likelihood is usually the smaller, and so calls more clusters by chance.
+    alpha : float
+        The highest score of a cluster.
+    min_length : float
+        The test over segments (eq. 4) takes those of at least this many µm.
+    shuffles : int
+        How often the nearest-neighbour test deals the inputs anew; 0 skips it.
+    seed : int, optional
+        Fixes the shuffles.
+    region : {"apical", "basal"}, optional
+        By default both.
+    length : float or dict, optional
+        For a table without lengths: that of all branches or of each, in µm.
+    columns : dict, optional
+        From the names of a table's columns to your own headers.
+
+    Returns
+    -------
+    InputClusters
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"position_um": np.arange(60.0)})
+    >>> table["l5"] = table["position_um"].isin([10, 11, 13, 14, 15, 50])
+    >>> result = ns.input_clusters(table, "l5", length=60, seed=1)
+    >>> result.clusters[["inputs", "span_um"]].to_numpy().tolist()
+    [[5.0, 5.0]]
     """
     checked, seed = cluster_rule(criterion, rule, alpha), resolve_seed(seed)
     min_length = number("min_length", min_length, 0, unit="µm")
@@ -114,7 +178,7 @@ def input_clusters(
     data = with_inputs(read_branches(cell, length, columns), inputs, cell).in_region(region)
     ensembles, membership = find_ensembles(data, checked)
     clusters = ensembles[ensembles["is_cluster"]]
-    branches = _describe_branches(data, ensembles, min_length)
+    branches = segment_table(data, ensembles, min_length)
     position, is_input = data.position, data.spines["is_input"].to_numpy()
     segments = [(position[rows], is_input[rows]) for rows in data.members]
     neighbours = neighbour_test(segments, shuffles, seed)
@@ -132,8 +196,8 @@ def input_clusters(
         summary=pd.DataFrame([summary]),
         ensembles=ensembles.reset_index(drop=True),
         clusters=clusters.reset_index(drop=True),
-        statistics=_statistics(clusters),
-        dimensions=_dimensions(data.spines),
+        statistics=cluster_statistics(clusters),
+        dimensions=spine_dimensions(data),
         branches=branches,
         spines=data.spine_table(
             ensemble=membership, in_cluster=np.isin(membership, clusters["ensemble"])
@@ -144,86 +208,5 @@ def input_clusters(
         distances=neighbours.distances,
         seed=seed,
         arbor=data.arbor,
+        _rule=checked,
     )
-
-
-def find_ensembles(
-    data: SpinyBranches, rule: ClusterRule, *, overall: bool = True
-) -> tuple[pd.DataFrame, Ints]:
-    """All ensembles, numbered from 1 and indexed by their branch's row, and each spine's ensemble.
-
-    `first` and `last` are rows of `data.spines`.
-    """
-    position, is_input = data.position, data.spines["is_input"].to_numpy()
-    membership = np.zeros(len(position), dtype=np.int64)
-    parts, rows = [], list[int]()
-    for row, members in enumerate(track(data.members, "Input ensembles")):
-        found = ensemble_columns(position[members], is_input[members], rule, overall=overall)
-        for first, last in zip(found["first"], found["last"], strict=True):
-            rows.append(row)
-            membership[members[first : last + 1]] = len(rows)
-        parts.append({**found, "first": members[found["first"]], "last": members[found["last"]]})
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    table = data.branches.loc[
-        rows, [name for name in (*data.keys, "section") if name in data.branches]
-    ]
-    table.insert(0, "ensemble", np.arange(1, len(rows) + 1))
-    ends = {"start_um": position[columns["first"]], "end_um": position[columns["last"]]}
-    return table.assign(**ends, **columns), membership * is_input
-
-
-def _describe_branches(
-    data: SpinyBranches, ensembles: pd.DataFrame, min_length: float
-) -> pd.DataFrame:
-    def count(rows: ArrayLike) -> Ints:
-        return np.bincount(np.asarray(rows, dtype=np.int64), minlength=len(data.branches))
-
-    length = data.branches["length_um"]
-    if length.isna().any():
-        position = data.position
-        length = pd.Series([np.ptp(position[members]) for members in data.members])
-        warn(
-            f"No length is given for {counted(len(length), 'branch', 'branches')}, so each is "
-            "taken to run from its first spine to its last. Give a column 'branch_length_um' or "
-            f"length= if that could decide which reach {min_length:g} µm."
-        )
-    clusters = ensembles[ensembles["is_cluster"]]
-    spines, inputs = count(data.row), count(data.row[data.spines["is_input"].to_numpy()])
-    return data.branches.assign(
-        length_um=length,
-        spines=spines,
-        inputs=inputs,
-        input_share=inputs / np.where(spines > 0, spines, np.nan),
-        ensembles=count(ensembles.index),
-        clusters=count(clusters.index),
-        ocl=clusters["ocl"].groupby(level=0).min(),
-        too_short=length < min_length - END_SLACK,
-    )
-
-
-def segment_test(branches: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """Eq. 4: for each rank c, the chance that c or more segments have so low an `ocl`."""
-    counted_in = branches[~branches["too_short"]]
-    table = counted_in.dropna(subset="ocl").sort_values("ocl", kind="stable")[[*keys, "ocl"]]
-    rank = np.arange(1, len(table) + 1)
-    table.insert(0, "rank", rank)
-    p = binomial_tail(rank, len(counted_in), table["ocl"].to_numpy())
-    return table.assign(segments=len(counted_in), p=p).reset_index(drop=True)
-
-
-def _statistics(clusters: pd.DataFrame) -> pd.DataFrame:
-    rows = []
-    for name in ("span_um", "inputs", "input_density_per_um", "input_share"):
-        values = clusters[name].dropna().to_numpy(dtype=np.float64)
-        rows.append((name, len(values), *mean_and_sem(values)))
-    return pd.DataFrame(rows, columns=["measure", "clusters", "mean", "sem"])
-
-
-def _dimensions(spines: pd.DataFrame) -> pd.DataFrame:
-    """Figure 1, supplement 3: do the spines with this input differ in size from the others?"""
-    is_input, rows = spines["is_input"].to_numpy(), []
-    for name in spines.filter(_DIMENSIONS):
-        values = pd.to_numeric(spines[name], errors="coerce").to_numpy(np.float64, na_value=np.nan)
-        if (known := np.isfinite(values)).any():
-            rows.append([name, *two_samples(values[known & is_input], values[known & ~is_input])])
-    return pd.DataFrame(rows, columns=["measure", *comparison_columns("inputs", "others")])

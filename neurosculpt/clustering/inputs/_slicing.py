@@ -23,14 +23,32 @@ def fraction_left_in_slice(
     depth: float,
     thickness: float,
 ) -> float:
-    """The share F of a dendrite's inputs whose source cells are still in the slice (eq. 9).
+    """The share of a dendrite's inputs whose source cells are still in the slice.
 
-    The share lost is 1 − F, and a cluster may have had 1 / F times as many inputs. The dendrite
-    lies `depth` µm below a face of a slice `thickness` µm thick.
+    This is F of Gökçe et al. 2016, eq. 9. A cluster may have had 1 / F times as many inputs.
 
-    `crossings` is the Sholl profile of the presynaptic axons at `radii` (µm). It is joined by
-    straight lines, held level from the first radius down to 0, and ends at the last. It may also
-    be a function of the radius, and `radii` then the axons' reach.
+    Parameters
+    ----------
+    radii : array_like
+        Rising distances from the presynaptic soma, in µm. The axons end at the last.
+    crossings : array_like or callable
+        The Sholl profile of the presynaptic axons at `radii`, which is joined by straight lines and
+        held level below the first; or a function of the radius.
+    depth : float
+        How far the dendrite lies below a face of the slice, in µm.
+    thickness : float
+        That of the slice, in µm.
+
+    Returns
+    -------
+    float
+        From 0 to 1.
+
+    Examples
+    --------
+    >>> share = ns.clustering.fraction_left_in_slice([50, 200], [4, 4], depth=100, thickness=200)
+    >>> round(share, 3)
+    0.847
     """
     thickness = positive("thickness", thickness, unit="µm")
     depth = number("depth", depth, 0, thickness, unit="µm")

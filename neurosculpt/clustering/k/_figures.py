@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,17 +14,16 @@ from matplotlib.ticker import MaxNLocator
 
 from neurosculpt._checks import choice
 from neurosculpt._errors import InputError
-from neurosculpt.clustering.k._k_function import LEVEL
+from neurosculpt.clustering.base import LEVEL
 from neurosculpt.drawing import BAND, INK, MUTED, PALETTE, axis, legend, panels, plain, say
-
-if TYPE_CHECKING:
-    from neurosculpt.clustering.k._k_function import KFunction
 
 _MOST_PANELS = 12
 
 
 def plot_k_function(
-    result: KFunction,
+    summary: pd.DataFrame,
+    curves: pd.DataFrame,
+    quantiles: pd.DataFrame,
     ax: Axes | None = None,
     *,
     kind: str = "k",
@@ -34,7 +33,6 @@ def plot_k_function(
 ) -> Axes:
     """See `KFunction.plot`."""
     choice("kind", kind, ("k", "qq", "p", "density"))
-    summary = result.summary
     for name, value in (("cell", cell), ("stem", stem)):
         if value is not None:
             if value not in (known := summary[name].unique().tolist()):
@@ -54,7 +52,7 @@ def plot_k_function(
         return ax
     best = summary.loc[summary["spines"].idxmax()]
     ax.set_title(plain(f"{best['cell']}, stem {best['stem']} ({best['region']})"), size="medium")
-    table = _of_stem(result.curves if kind == "k" else result.quantiles, best)
+    table = _of_stem(curves if kind == "k" else quantiles, best)
     if kind == "k" and pair is not None:
         table = _of_pair(table, *pair)
     if table.empty:
@@ -62,26 +60,26 @@ def plot_k_function(
     return _curves(table, _of_stem(summary, best), ax) if kind == "k" else _quantiles(table, ax)
 
 
-def k_figures(result: KFunction) -> Iterator[tuple[str, Figure]]:
-    """Named figures: K and Q-Q plots of the stems with the most spines, and the histograms."""
-    stems = result.summary.drop_duplicates(["cell", "stem"]).nlargest(_MOST_PANELS, "spines")
+def k_figures(summary: pd.DataFrame, plot: Callable[..., Axes]) -> Iterator[tuple[str, Figure]]:
+    """Named figures from a result's `plot`: the stems with the most spines, and histograms."""
+    stems = summary.drop_duplicates(["cell", "stem"]).nlargest(_MOST_PANELS, "spines")
     columns = min(len(stems), 3)
     for kind in ("k", "qq"):
         figure, axes = panels(-(-len(stems) // columns), columns)
         for ax, row in zip(axes.flat, stems.sort_index().itertuples(), strict=False):
-            plot_k_function(result, ax, kind=kind, stem=row.stem, cell=row.cell)
+            plot(ax, kind=kind, stem=row.stem, cell=row.cell)
         for ax in axes.flat[len(stems) :]:
             ax.remove()
         yield kind, figure
-    if pairs := _pairs(result.summary):
+    if pairs := _pairs(summary):
         side = len({first for first, _ in pairs})
         figure, axes = panels(side, side)
         for ax, pair in zip(axes.flat, pairs, strict=True):
-            plot_k_function(result, ax, pair=pair)
+            plot(ax, pair=pair)
         yield "pairs", figure
     figure, axes = panels(1, 2)
     for ax, kind in zip(axes.flat, ("p", "density"), strict=True):
-        plot_k_function(result, ax, kind=kind)
+        plot(ax, kind=kind)
     yield "histograms", figure
 
 

@@ -6,17 +6,19 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from neurosculpt._errors import InputError
 from neurosculpt._types import Floats, Ints
 from neurosculpt.arbor import ranges
-from neurosculpt.clustering.base import Stem
+from neurosculpt.clustering.base import TOLERANCE, Stem
 
 Density = Callable[[Any], Any]
 
 # Simulations treat the density as constant within each of this many bands of path distance.
 _BANDS = 512
 _MOST_SPANS = 8
+_PIECE_UM = 10
 # Penalties on the log density's bends and slopes. They keep a stretch without spines finite.
 _BEND_PENALTY, _SLOPE_PENALTY = 0.5, 0.02
 
@@ -93,36 +95,61 @@ class Fitted(Graded):
         )
         slopes, bends = (np.diff(np.eye(spans + 1), order, axis=0) for order in (1, 2))
         self._penalty = _SLOPE_PENALTY * slopes.T @ slopes + _BEND_PENALTY * bends.T @ bends
-        fitted = self._fit(bands) * inside
+        fitted = self._fit(bands[None])[0] * inside
         self._spread(lambda middle: fitted[self._band(middle)])
 
     def at(self, path: Floats) -> Floats:
-        return np.array([self._fit(bands)[bands] for bands in self._band(path)])
+        bands = self._band(path)
+        return np.take_along_axis(self._fit(bands), bands, axis=1)
 
     def _band(self, path: Floats) -> Ints:
         return np.minimum(path / self._width, _BANDS - 1).astype(np.int64)
 
     def _fit(self, bands: Ints) -> Floats:
-        """The density in each band, by penalised Poisson regression.
+        """For each pattern, a row of `bands`, the density in each band by penalised regression.
 
-        Newton's method is written out because this runs once per simulation, where statsmodels
+        Newton's method is written out because this runs for every simulation, where statsmodels
         would take many times longer than the K function itself.
         """
-        basis = self._basis
-        observed = basis[bands].sum(axis=0)
-        knots = np.full(basis.shape[1], np.log(len(bands) / self._exposure.sum()))
+        basis, penalty = self._basis, self._penalty
+        observed = basis[bands].sum(axis=1)
+        products = (basis[:, :, None] * basis[:, None]).reshape(_BANDS, -1)
+        knots = np.full(observed.shape, np.log(bands.shape[1] / self._exposure.sum()))
         for _ in range(100):
-            mean = self._exposure * np.exp(basis @ knots)
-            step = np.linalg.solve(
-                (basis.T * mean) @ basis + self._penalty,
-                observed - mean @ basis - self._penalty @ knots,
-            )
-            size = np.abs(step).max()
+            mean = self._exposure * np.exp(knots @ basis.T)
+            curvature = (mean @ products).reshape(-1, *penalty.shape) + penalty
+            slope = observed - mean @ basis - knots @ penalty
+            step = np.linalg.solve(curvature, slope[..., None])[..., 0]
+            size = np.abs(step).max(axis=1, keepdims=True)
             # A full step overshoots where the first guess is far too low.
-            knots += step / max(size, 1.0)
-            if size < 1e-6:
+            knots += step / np.maximum(size, 1)
+            if size.max() < 1e-6:
                 break
-        return np.exp(basis @ knots)
+        return np.exp(knots @ basis.T)
+
+
+def gradient_p(stem: Stem, branch: Ints, position: Floats) -> float:
+    """The P that the density differs so much between bands of path distance, if it has no gradient.
+
+    This is the quasi-Poisson F test on short pieces of dendrite. Clumps also make the bands differ,
+    but they make the pieces within a band differ as much, which the test allows for.
+    """
+    pieces = np.maximum(np.rint(stem.length / _PIECE_UM), 1).astype(np.int64)
+    on = np.repeat(np.arange(len(pieces)), pieces)
+    size = np.maximum(stem.length / pieces, TOLERANCE)[on]
+    middle = stem.path[on] + (ranges(0 * pieces, pieces) + 0.5) * size
+    first = (pieces.cumsum() - pieces)[branch]
+    within = np.minimum(position / size[first], pieces[branch] - 1).astype(np.int64)
+    count = np.bincount(first + within, minlength=len(on))
+    bands = np.clip(len(on) // 4, 2, _MOST_SPANS) / (stem.path + stem.length).max()
+    band = np.unique((middle * bands).astype(np.int64), return_inverse=True)[1]
+    between, residual = band.max(), len(on) - band.max() - 1
+    if not (between and residual):
+        return np.nan
+    fitted = size * (np.bincount(band, count) / np.bincount(band, size))[band]
+    deviance = 2 * special.xlogy(count, fitted / size * size.sum() / count.sum()).sum()
+    dispersion = ((count - fitted) ** 2 / np.where(fitted > 0, fitted, 1)).sum() / residual
+    return float(special.fdtrc(between, residual, max(deviance, 0) / between / max(dispersion, 1)))
 
 
 def evaluate(density: Density, path: Floats, *, zero: bool = False) -> Floats:

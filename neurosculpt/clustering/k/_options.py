@@ -52,22 +52,11 @@ def default_distances(arbor: Arbor, stem: Stem, root: int) -> Floats:
 
 def read_types(cells: list[SpinyCell], types: Any) -> tuple[list[str], list[Strings]]:
     """The types that `types=` asks for, and the type of every spine of each cell."""
-    column, wanted = "type", None
-    if isinstance(types, str):
-        if any(types in cell.spines for cell in cells):
-            column = types
-        elif types != "all":
-            wanted = [types]
-    elif types is not True:
-        try:
-            wanted = list(types)
-        except TypeError:
-            raise InputError(
-                f"types={types!r} is unknown; give 'all', a list of types or a column's name."
-            ) from None
-    reader = TypeReader(column)
+    is_column = isinstance(types, str) and any(types in cell.spines for cell in cells)
+    every = is_column or types is True or (isinstance(types, str) and types == "all")
+    reader = TypeReader(types if is_column else "type")
     found = [reader.read(cell.spines) for cell in cells]
-    chosen = chosen_types(np.unique(np.concatenate(found)), wanted)
+    chosen = chosen_types(np.unique(np.concatenate(found)), None if every else types)
     reader.tell()
     return chosen, found
 

@@ -13,12 +13,7 @@ if TYPE_CHECKING:
     )
     from neurosculpt.clustering.types._features import names_files
     from neurosculpt.clustering.types._figures import type_figures
-    from neurosculpt.clustering.types._fits import TABLES
-    from neurosculpt.clustering.types._models import (
-        SpineTypeModels,
-        describe_models,
-        spine_type_models,
-    )
+    from neurosculpt.clustering.types._models import SpineTypeModels, spine_type_models
     from neurosculpt.clustering.types._neighbour_model import NeighbourModel
 
 export(__name__)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from neurosculpt._checks import positive
+from neurosculpt._checks import positive, several
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import FilePath, Floats, Strings
 from neurosculpt.io import COLUMNS, read_table
 
-UNKNOWN = "unknown"
+MUSHROOM, THIN, STUBBY, UNKNOWN = "mushroom", "thin", "stubby", "unknown"
 DIMENSIONS = {name: COLUMNS[name] for name in ("head_diameter_um", "neck_diameter_um", "length_um")}
 # NeuronStudio's default thresholds; the last is in µm.
 _NECK_RATIO, _ASPECT_RATIO, _MUSHROOM_HEAD = 1.1, 2.5, 0.35
@@ -30,11 +31,29 @@ def classify_spines(
 ) -> Strings:
     """Each spine's type by NeuronStudio's rule, as Jammalamadaka et al. 2013 state it.
 
-    `spines` has `head_diameter_um`, `neck_diameter_um` and `length_um`. A spine whose head is
-    over `neck_ratio` times as wide as its neck is "mushroom" if the head measures `mushroom_head`
-    µm or more, and otherwise "thin". Any other spine, such as one with a blank neck, is "stubby"
-    if its length is under `aspect_ratio` head diameters, and otherwise "thin". A spine that lacks
-    a dimension which decides its type is "unknown".
+    Parameters
+    ----------
+    spines : path or pandas.DataFrame
+        A table with `head_diameter_um`, `neck_diameter_um` and `length_um`.
+    neck_ratio : float
+        A spine has a neck if its head is over so many times as wide as its neck.
+    aspect_ratio : float
+        A spine without a neck, or with a blank one, is stubby if its length is under so many head
+        diameters. Otherwise it is thin.
+    mushroom_head : float
+        A spine with a neck is a mushroom if its head measures so many µm or more. Otherwise it is
+        thin.
+
+    Returns
+    -------
+    numpy.ndarray of str
+        "mushroom", "thin" or "stubby"; or "unknown" if a dimension that decides it is missing.
+
+    Examples
+    --------
+    >>> sizes = {"head_diameter_um": [0.5, 0.3, 0.5], "neck_diameter_um": [0.2, 0.2, 0.5]}
+    >>> ns.classify_spines(pd.DataFrame(sizes).assign(length_um=1.0)).tolist()
+    ['mushroom', 'thin', 'stubby']
     """
     thresholds = (
         positive("neck_ratio", neck_ratio),
@@ -57,7 +76,7 @@ def _by_rule(
             necked | (length / head >= aspect_ratio),
             length / head < aspect_ratio,
         ],
-        ["mushroom", "thin", "stubby"],
+        [MUSHROOM, THIN, STUBBY],
         UNKNOWN,
     )
 
@@ -101,7 +120,7 @@ class TypeReader:
             warn(f"Left out {counted(self._untyped, 'spine')} without a type.")
 
 
-def chosen_types(found: Iterable[str], wanted: Sequence[str] | None) -> list[str]:
+def chosen_types(found: Iterable[str], wanted: Any) -> list[str]:
     """The types to analyse: those `wanted`, which must occur, or all that do."""
     present = sorted({str(name) for name in found} - {UNKNOWN})
     if not present:
@@ -109,7 +128,9 @@ def chosen_types(found: Iterable[str], wanted: Sequence[str] | None) -> list[str
             "No spine has a type. Add a column 'type' to the spine table, or the columns "
             f"{', '.join(DIMENSIONS)}, from which types follow."
         )
-    chosen = present if wanted is None else list(dict.fromkeys(type_names(wanted).tolist()))
+    chosen = (
+        present if wanted is None else list(dict.fromkeys(type_names(several(wanted)).tolist()))
+    )
     if not chosen or set(chosen) - set(present):
         raise InputError(
             f"types={wanted!r} does not name types that the spines have; choose from "

@@ -103,6 +103,7 @@ def _from_cell(cell: SpinyCell, by: str | None, reader: TypeReader) -> pd.DataFr
             "path_distance_um": places.path,
             "bo": np.minimum(spines["branch_order"].to_numpy(), _HIGHEST_ORDER),
             "type": types,
+            "branch": spines["branch"].to_numpy(),
         }
     )
     which, distance = nearest_neighbours(places)
@@ -115,7 +116,8 @@ def _from_cell(cell: SpinyCell, by: str | None, reader: TypeReader) -> pd.DataFr
 
 def _from_table(source: Any, columns: Mapping[str, str] | None, reader: TypeReader) -> pd.DataFrame:
     numeric = ["bo", "sd", "path_distance_um", "x_um", "y_um", *DIMENSIONS]
-    table = read_table(source, "spine table", columns=_COLUMNS, numeric=numeric, rename=columns)
+    known = _COLUMNS | {name: () for name in ("cell", "branch") if name in (columns or {})}
+    table = read_table(source, "spine table", columns=known, numeric=numeric, rename=columns)
     for name in {"type", *NEIGHBOUR_TYPES} & set(table):
         table[name] = spine_types(table[name])
     table = table.assign(type=reader.read(table))

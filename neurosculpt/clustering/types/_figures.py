@@ -2,62 +2,67 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from neurosculpt._checks import choice
-from neurosculpt._errors import InputError
 from neurosculpt.clustering.types._features import NEIGHBOUR_TYPES
 from neurosculpt.drawing import PALETTE, axis, legend, panels, plain, say
-
-if TYPE_CHECKING:
-    from neurosculpt.clustering.types._models import SpineTypeModels
 
 _MOST_PANELS = 8
 
 
-def plot_type_models(
-    result: SpineTypeModels,
-    ax: Axes | None = None,
-    *,
-    kind: str = "probabilities",
-    experiment: Any = None,
+def plot_types(
+    table: pd.DataFrame, ax: Axes | None, kind: str, by: str | None, experiment: Any
 ) -> Axes:
-    """Probabilities are by default those of the first experiment; distances those of all."""
-    choice("kind", kind, ("probabilities", "distances"))
-    known = _experiments(result)
-    if experiment is not None and experiment not in known:
-        raise InputError(f"experiment={experiment!r} was not fitted; choose from {known}.")
+    """Draw one `kind` of `SpineTypeModels.plot` from its table, or from one experiment's rows."""
     ax = axis(ax)
-    table = result.features[result.features["used"]]
-    if kind == "probabilities":
-        table, experiment = result.predictions, known[0] if experiment is None else experiment
     if experiment is not None:
-        table = table[table[result.by] == experiment].dropna(axis=1, how="all")
-        ax.set_xlabel(plain(f" ({result.by} {experiment})"))
-    return _distances(table, ax) if kind == "distances" else _probabilities(table, ax)
+        table = table[table[by] == experiment].dropna(axis=1, how="all")
+        ax.set_xlabel(plain(f" ({by} {experiment})"))
+    return {"probabilities": _probabilities, "distances": _distances, "cells": _cells}[kind](
+        table, ax
+    )
 
 
-def type_figures(result: SpineTypeModels) -> Iterator[tuple[str, Figure]]:
-    """The figures, by name."""
-    experiments = _experiments(result)[:_MOST_PANELS]
+def type_figures(
+    summary: pd.DataFrame, by: str | None, plot: Callable[..., Axes]
+) -> Iterator[tuple[str, Figure]]:
+    """Named figures from a result's `plot`."""
+    experiments = summary[by].unique().tolist()[:_MOST_PANELS] if by else [None]
     figure, axes = panels(len(experiments), size=(6.4, 3.6))
     for ax, experiment in zip(axes.flat, experiments, strict=True):
-        plot_type_models(result, ax, experiment=experiment)
+        plot(ax, experiment=experiment)
     yield "probabilities", figure
-    figure, axes = panels()
-    plot_type_models(result, axes[0, 0], kind="distances")
-    yield "distances", figure
+    for kind in ("distances", "cells"):
+        figure, axes = panels()
+        plot(axes[0, 0], kind=kind)
+        yield kind, figure
 
 
-def _experiments(result: SpineTypeModels) -> list[Any]:
-    return result.summary[result.by].unique().tolist() if result.by else [None]
+def _cells(shares: pd.DataFrame, ax: Axes) -> Axes:
+    """A dot for each cell and type, and a line at each group's mean."""
+    if shares.empty:
+        return say(ax, "The spines' cells are not known")
+    kinds = pd.Index(shares["type"].unique())
+    groups = shares.groupby(shares.get("group", np.zeros(len(shares))), sort=False)
+    width = 0.8 / len(groups)
+    for index, ((group, own), colour) in enumerate(zip(groups, cycle(PALETTE))):
+        middle = kinds.get_indexer(own["type"]) - 0.4 + (index + 0.5) * width
+        rows = own.groupby("type")["share"]
+        x = middle + 0.6 * width * ((rows.cumcount() + 0.5) / rows.transform("size") - 0.5)
+        label = plain(group) if "group" in shares else None
+        ax.plot(x, own["share"], "o", color=colour, markersize=4, label=label)
+        ax.hlines(rows.transform("mean"), middle - 0.4 * width, middle + 0.4 * width, colour)
+    ax.set_xticks(range(len(kinds)), [plain(kind) for kind in kinds])
+    ax.set(xlabel=f"Type{ax.get_xlabel()}", ylabel="Share of the cell's spines", ylim=(0, None))
+    legend(ax, loc="lower left", bbox_to_anchor=(0, 1), ncols=4)
+    return ax
 
 
 def _probabilities(predictions: pd.DataFrame, ax: Axes) -> Axes:

@@ -10,33 +10,70 @@ import numpy as np
 import pandas as pd
 
 from neurosculpt._checks import choice, number, resolve_seed, whole
-from neurosculpt._errors import InputError, counted, warn
+from neurosculpt._errors import InputError, counted
 from neurosculpt._types import Strings
 from neurosculpt.arbor import DENDRITIC, Places
 from neurosculpt.clustering.types._classifying import chosen_types
-from neurosculpt.clustering.types._contingency import chi_square, type_counts
 from neurosculpt.clustering.types._features import NEIGHBOUR_TYPES, near_border, read_features
-from neurosculpt.clustering.types._fits import TABLES, Settings, TypeFits
+from neurosculpt.clustering.types._fits import (
+    TABLES,
+    FitOptions,
+    TypeFits,
+    stacked_fits,
+    with_type_by_experiment,
+)
+from neurosculpt.clustering.types._in_words import describe_models, describe_tests, tell_doubts
 from neurosculpt.clustering.types._neighbour_model import NeighbourModel
-from neurosculpt.clustering.types._regression import Coding
+from neurosculpt.clustering.types._regression import Coding, code_groups, reference_first
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_PERMUTATIONS = 100_000
-_RESERVED = {"bo", "sd", *(name for names in TABLES.values() for name in names)}
+_RESERVED = {"bo", "sd", *(name for names in TABLES.values() for name in names)} - {"cell"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SpineTypeModels:
-    """The spine-type models. With `by`, each table starts with a column of that name.
+    """What spine type depends on. With `by`, each table starts with a column of that name.
 
-    `summary`: each model's formula and AIC, or why it was not fitted.
-    `features`: the spines, with their neighbours, and whether they were `used` and `sampled`.
-    `counts`, `chi_square`: type against each feature. `associations`: features against each other.
-    `loglinear_steps`, `loglinear_terms`, `loglinear_counts`: the stepwise model's path, its add
-    and drop table, and its fitted counts. `loglinear_full`: the model with all interactions.
-    `coefficients`, `predictions`, `bayes_factors`: the regression on group and neighbours.
+    Attributes
+    ----------
+    cell_tests : pandas.DataFrame
+        Each type against the group, the branch order and the distance, with each cell as one
+        observation. `effect` is a difference of shares, and `p_adjusted` allows for the several
+        types.
+    cell_shares : pandas.DataFrame
+        Each type's `share` of each cell's spines.
+    chi_square : pandas.DataFrame
+        Type against each feature. Go by `p_cells` for group and place, and by `p_within_branch` for
+        the neighbours. The paper's `p` counts spines, and is small whenever cells or branches
+        differ.
+    counts : pandas.DataFrame
+        The observed and expected counts behind those tests.
+    associations : pandas.DataFrame
+        χ² tests of the features against each other.
+    summary : pandas.DataFrame
+        Each model's formula and AIC, or why it was not fitted.
+    features : pandas.DataFrame
+        The spines with their neighbours, and whether they were `used` and `sampled`.
+    loglinear_steps, loglinear_terms, loglinear_counts, loglinear_full : pandas.DataFrame
+        The stepwise model's path, its add and drop table and its fitted counts; and the model with
+        all interactions.
+    coefficients, predictions, bayes_factors : pandas.DataFrame
+        The regression of type on the group and the neighbours' types.
+    by : str or None
+        The column for whose values the fits were repeated.
+    seed : int
+        The seed that repeats the result.
+
+    Examples
+    --------
+    >>> types = np.random.default_rng(1).choice(["mushroom", "thin"], (4, 300))
+    >>> table = pd.DataFrame(dict(zip(["type", "n1", "n2", "n3"], types)))
+    >>> models = ns.spine_type_models(table, seed=1)
+    >>> models.chi_square["feature"].tolist()
+    ['n1', 'n2', 'n3']
     """
 
     summary: pd.DataFrame
@@ -54,27 +91,76 @@ class SpineTypeModels:
     by: str | None
     seed: int
     _fits: dict[Any, TypeFits]
+    cell_tests: pd.DataFrame
+    cell_shares: pd.DataFrame
+
+    _PLOTS = ("probabilities", "distances", "cells")
 
     def __repr__(self) -> str:
-        lines = [
+        title = (
             f"SpineTypeModels({counted(self.features['used'].sum(), 'spine')}, seed={self.seed})"
-        ]
-        if len(self.chi_square):
-            lines.append(self.chi_square.to_string(index=False, float_format="%.4g", na_rep="-"))
-        return "\n".join([*lines, *describe_models(self)])
+        )
+        tests = describe_tests(self.chi_square, self.by)
+        return "\n".join([title, *tests, *describe_models(self.summary, self.by)])
 
     def plot(
         self, ax: Axes | None = None, *, kind: str = "probabilities", experiment: Any = None
     ) -> Axes:
-        """Draw the predicted "probabilities" of the types, or the neighbours' "distances"."""
-        from neurosculpt.clustering.types._figures import plot_type_models
+        """Draw the types' shares, their predicted probabilities, or the distances to neighbours.
 
-        return plot_type_models(self, ax, kind=kind, experiment=experiment)
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default in a new figure.
+        kind : {"probabilities", "distances", "cells"}
+            "cells" shows each cell's shares of the types, by group.
+        experiment : optional
+            A value of the column `by`. By default the probabilities are those of the first, and the
+            other kinds show all together.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> types = np.random.default_rng(1).choice(["mushroom", "thin"], (4, 300))
+        >>> table = pd.DataFrame(dict(zip(["type", "n1", "n2", "n3"], types)))
+        >>> models = ns.spine_type_models(table, seed=1)
+        >>> models.plot().get_xlabel()
+        'Type of all three nearest neighbours'
+        """
+        from neurosculpt.clustering.types._figures import plot_types
+
+        shown = self.predictions, self.features[self.features["used"]], self.cell_shares
+        table, known = shown[self._PLOTS.index(choice("kind", kind, self._PLOTS))], list(self._fits)
+        if experiment is not None and experiment not in known:
+            raise InputError(f"experiment={experiment!r} was not fitted; choose from {known}.")
+        if experiment is None and kind == "probabilities":
+            experiment = known[0]
+        return plot_types(table, ax, kind, self.by, experiment)
 
     def neighbour_model(self, *, group: Any = None, experiment: Any = None) -> NeighbourModel:
-        """The fitted effects of neighbours, with the type frequencies of `group` or of all spines.
+        """The fitted effects of neighbours, from which `add_spines` can draw types.
 
-        `experiment` is a value of the column `by`, and is needed if there are several.
+        Parameters
+        ----------
+        group : optional
+            The group whose frequencies of types are taken; by default those of all spines.
+        experiment : optional
+            A value of the column `by`. It is needed if there are several.
+
+        Returns
+        -------
+        NeighbourModel
+
+        Examples
+        --------
+        >>> types = np.random.default_rng(1).choice(["mushroom", "thin"], (4, 300))
+        >>> table = pd.DataFrame(dict(zip(["type", "n1", "n2", "n3"], types)))
+        >>> models = ns.spine_type_models(table, seed=1)
+        >>> models.neighbour_model().types
+        ('mushroom', 'thin')
         """
         if experiment is None and len(self._fits) == 1:
             (experiment,) = self._fits
@@ -96,7 +182,28 @@ class SpineTypeModels:
         return NeighbourModel(tuple(coding.types), fits.frequencies(group), np.array(effects))
 
     def draw_types(self, places: Places, rng: np.random.Generator) -> Strings:
-        """Types from `neighbour_model()`, which lets `add_spines` take this result as `types=`."""
+        """Types from `neighbour_model()`, which lets `add_spines` take this result as `types=`.
+
+        Parameters
+        ----------
+        places : Places
+            Where the new spines lie, as `add_spines` passes them.
+        rng : numpy.random.Generator
+            The source of chance.
+
+        Returns
+        -------
+        numpy.ndarray of str
+            A type for each place.
+
+        Examples
+        --------
+        >>> types = np.random.default_rng(1).choice(["mushroom", "thin"], (4, 300))
+        >>> table = pd.DataFrame(dict(zip(["type", "n1", "n2", "n3"], types)))
+        >>> models = ns.spine_type_models(table, seed=1)
+        >>> sorted(set(ns.add_spines(ns.example(), 0.01, types=models, seed=1)["type"]))
+        ['mushroom', 'thin']
+        """
         return self.neighbour_model().draw_types(places, rng)
 
 
@@ -116,19 +223,53 @@ def spine_type_models(
     columns: Mapping[str, str] | None = None,
     seed: int | None = None,
 ) -> SpineTypeModels:
-    """χ² tables, log-linear models and a regression of spine type on the neighbours' types.
+    """Test what a spine's type depends on: its group, its place or its neighbours' types.
 
-    Give a cell, a list of cells, a dict from group to cells, a cell list, or a table with a row
-    per spine: `type`, and any of `group`, `bo`, `sd`, `n1`, `n2`, `n3`. `columns` maps those
-    names to the table's own headers.
+    Beside the χ² tables, log-linear models and regression of Jammalamadaka et al. 2013, which count
+    spines, there are tests that count cells and shuffles within branches. The result leads with
+    those.
 
-    `by` names a column, such as "experiment", for whose values the fits are repeated. `region`
-    and `types` choose among the spines. `border` is the image's (x_min, x_max, y_min, y_max) in
-    µm: spines within `margin` µm of it are left out.
+    Parameters
+    ----------
+    cells_or_table : Cell, several cells, path or pandas.DataFrame
+        A table has a row for each spine, with `type` and any of `cell`, `group`, `bo` (branch
+        order), `sd` (distance from the soma) and `n1`, `n2`, `n3` (the nearest spines' types).
+    by : str, optional
+        A column, such as "experiment", for whose values the fits are repeated.
+    region : {"apical", "basal"}, optional
+        By default both.
+    types : sequence of str, optional
+        The types to analyse; by default all.
+    reference : optional
+        The baseline group; by default the first.
+    group_as : {"auto", "category", "number"}
+        How the regression takes the groups. "auto" takes them as numbers if all of them are.
+    border : (float, float, float, float), optional
+        The image's x_min, x_max, y_min and y_max, in µm.
+    margin : float
+        Spines within so many µm of the border are left out.
+    interactions : int
+        The most features in a term of the stepwise model.
+    sample : int or None
+        The spines of each type that the regression draws; None takes all.
+    permutations : int
+        The shuffles for the tests of neighbours.
+    columns : dict, optional
+        From the names of a table's columns to your own headers.
+    seed : int, optional
+        Fixes the sample and the shuffles.
 
-    `group_as` is "category", "number", or "auto" for numbers if all groups are. `reference` is
-    the baseline group; by default the first. The stepwise model may take terms of up to
-    `interactions` features. The regression draws `sample` spines of each type; None takes all.
+    Returns
+    -------
+    SpineTypeModels
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"cell": np.repeat([1, 2, 3, 4], 100)})
+    >>> table["group"] = np.where(table["cell"] < 3, "young", "old")
+    >>> table["type"] = np.repeat(["thin", "stubby"] * 4, [80, 20, 50, 50, 55, 45, 25, 75])
+    >>> ns.spine_type_models(table).chi_square[["p", "p_cells"]].round(2).to_numpy().tolist()
+    [[0.0, 0.36]]
     """
     choice("group_as", group_as, ("auto", "category", "number"))
     margin, seed = number("margin", margin, 0, unit="µm"), resolve_seed(seed)
@@ -142,99 +283,19 @@ def spine_type_models(
     if region is not None:
         choice("region", region, DENDRITIC)
     features = read_features(cells_or_table, by, columns, region)
-    kinds = _ordered(chosen_types(features["type"], [types] if isinstance(types, str) else types))
+    kinds = reference_first(chosen_types(features["type"], types))
     features["near_border"] = False if border is None else near_border(features, border, margin)
     features["used"] = ~features["near_border"] & features["type"].isin(kinds)
-    settings = Settings(Coding(kinds, *_code_groups(features, group_as, reference)), *limits)
+    options = FitOptions(Coding(kinds, *code_groups(features, group_as, reference)), *limits)
 
     parts = {None: features} if by is None else dict(iter(features.groupby(by, sort=False)))
     generators = np.random.default_rng(seed).spawn(len(parts))
     fits, features["sampled"] = {}, False
     for (name, part), rng in zip(parts.items(), generators, strict=True):
-        fits[name] = TypeFits(part, settings, rng)
+        fits[name] = TypeFits(part, options, rng)
         features.loc[part.index, "sampled"] = fits[name].sampled
-    tables = {name: _stacked(fits, name, by) for name in TABLES}
+    tables = {name: stacked_fits(fits, name, by) for name in TABLES}
     if by is not None and len(parts) > 1:
-        tables |= _with_type_by_experiment(tables, features, by)
-    result = SpineTypeModels(features=features, by=by, seed=seed, _fits=fits, **tables)
-    _tell(result)
-    return result
-
-
-def describe_models(result: SpineTypeModels) -> list[str]:
-    """A line for each row of the summary."""
-    lines = []
-    for row in result.summary.to_dict("records"):
-        name = f"{result.by} {row[result.by]}, {row['model']}" if result.by else row["model"]
-        fit = f"{row['formula']} (AIC {row['aic']:.1f})" if row["formula"] else ""
-        lines.append(f"{name}: {'; '.join(filter(None, [fit, row['note']]))}")
-    return lines
-
-
-def _ordered(types: list[str]) -> list[str]:
-    """Mushroom first, as the reference outcome, and thin last, as the neighbours' baseline."""
-    if len(types) < 2:
-        raise InputError(f"The only spine type is {types[0]!r}; the models need two or more.")
-    return sorted(types, key=lambda kind: (kind == "thin") - (kind == "mushroom"))
-
-
-def _code_groups(features: pd.DataFrame, group_as: str, reference: Any) -> tuple[list[Any], bool]:
-    """The groups, baseline first, and whether they are numbers, which the column then becomes."""
-    if "group" not in features:
-        if reference is not None:
-            raise InputError(f"reference={reference!r} names a group, but the spines have none.")
-        return [], False
-    column = features["group"]
-    categorical = isinstance(column.dtype, pd.CategoricalDtype)
-    numbers = pd.to_numeric(column.astype(str), errors="coerce")
-    finite = np.isfinite(numbers.to_numpy(dtype=np.float64))
-    if group_as == "number" and not finite.all():
-        raise InputError(
-            f"The group {column.iloc[finite.argmin()]!r} is not a number; use group_as='category'."
-        )
-    numeric = group_as == "number" or (group_as == "auto" and finite.all() and not categorical)
-    features["group"] = numbers if numeric else column.astype(object)
-    groups = (numbers if numeric else column).drop_duplicates()
-    levels = (groups.sort_values() if numeric or categorical else groups).tolist()
-    if reference is not None:
-        named = [level for level in levels if level == reference or str(level) == str(reference)]
-        if not named:
-            raise InputError(f"reference={reference!r} is not a group; choose from {levels}.")
-        levels.sort(key=lambda level: level != named[0])
-    return levels, bool(numeric)
-
-
-def _stacked(fits: dict[Any, TypeFits], name: str, by: str | None) -> pd.DataFrame:
-    """One table from those of all the experiments."""
-    parts = {key: fit.tables[name] for key, fit in fits.items() if len(fit.tables.get(name, ()))}
-    if not parts:
-        return pd.DataFrame(columns=[*([by] if by else []), *TABLES[name]])
-    if by is None:
-        return parts[None].reset_index(drop=True)
-    table = pd.concat([part.assign(**{by: key}) for key, part in parts.items()], ignore_index=True)
-    return table[[by, *table.columns.drop(by)]]
-
-
-def _with_type_by_experiment(
-    tables: dict[str, pd.DataFrame], features: pd.DataFrame, by: str
-) -> dict[str, pd.DataFrame]:
-    """Add the paper's Table 2 and its test: do the experiments have the same shares of types?"""
-    used = features[features["used"]]
-    test = {by: None, "first": by, "second": "type", **chi_square(used[by], used["type"])}
-    counts = type_counts(used[by], used["type"]).assign(**{by: None, "feature": by})
-    added = {"associations": [test], "counts": counts[tables["counts"].columns].to_dict("records")}
-    return {
-        name: pd.DataFrame([*tables[name].to_dict("records"), *rows]).astype({by: object})
-        for name, rows in added.items()
-    }
-
-
-def _tell(result: SpineTypeModels) -> None:
-    failed = result.summary["note"].str.startswith("not fitted")
-    if failed.any():
-        lines = [line for line, bad in zip(describe_models(result), failed, strict=True) if bad]
-        warn(
-            f"{counted(len(lines), 'model has', 'models have')} no result. {'. '.join(lines[:3])}."
-        )
-    if sparse := int((result.chi_square["min_expected"] < 5).sum()):
-        warn(f"Expected counts below 5 make P unreliable in {counted(sparse, 'χ² test')}.")
+        tables |= with_type_by_experiment(tables, features, by)
+    tell_doubts(tables["summary"], tables["chi_square"], by)
+    return SpineTypeModels(features=features, by=by, seed=seed, _fits=fits, **tables)

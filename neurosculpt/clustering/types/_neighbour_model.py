@@ -22,8 +22,20 @@ _DAMPING = 50
 class NeighbourModel:
     """How a spine's type depends on its neighbours'. Give it to `add_spines` as `types=`.
 
-    `frequencies` holds the share of each of the `types`. `effects[i, a, b]` is what a neighbour
-    of rank i + 1 and type a adds to the log odds of type b.
+    Attributes
+    ----------
+    types : tuple of str
+        The names of the types.
+    frequencies : numpy.ndarray
+        The share of each.
+    effects : numpy.ndarray
+        `effects[i, a, b]` is what a neighbour of rank i + 1 and type a adds to the log odds of type
+        b.
+
+    Examples
+    --------
+    >>> ns.NeighbourModel(("mushroom", "thin"), np.array([0.3, 0.7]), np.zeros((3, 2, 2)))
+    <NeighbourModel: 30% mushroom, 70% thin>
     """
 
     types: tuple[str, ...]
@@ -35,12 +47,30 @@ class NeighbourModel:
         return f"<NeighbourModel: {', '.join(f'{share:.0%} {name}' for name, share in shares)}>"
 
     def draw_types(self, places: Places, rng: np.random.Generator) -> Strings:
-        """A type for a spine at each place, by Gibbs sampling.
+        """Draw types by Gibbs sampling: each sweep redraws every type given its neighbours'.
 
-        Each sweep redraws every type given its neighbours'. Between sweeps the sampler is tuned,
-        for two reasons. The fitted intercepts belong to a balanced sample, not to the types'
-        `frequencies`. And a spine also shapes the spines whose neighbour it is, which would make
-        a fit to the drawn types differ from this one.
+        Between sweeps the sampler is tuned, for two reasons. The fitted intercepts belong to a
+        balanced sample, not to the types' `frequencies`. And a spine also shapes the spines whose
+        neighbour it is, which would make a fit to the drawn types differ from this one.
+
+        Parameters
+        ----------
+        places : Places
+            Where the new spines lie, as `add_spines` passes them.
+        rng : numpy.random.Generator
+            The source of chance.
+
+        Returns
+        -------
+        numpy.ndarray of str
+            A type for each place.
+
+        Examples
+        --------
+        >>> shares, effects = np.array([0.3, 0.7]), np.zeros((3, 2, 2))
+        >>> model = ns.NeighbourModel(("mushroom", "thin"), shares, effects)
+        >>> sorted(set(ns.add_spines(ns.example(), 0.01, types=model, seed=1)["type"]))
+        ['mushroom', 'thin']
         """
         present = np.flatnonzero(self.frequencies > 0)
         frequencies, wanted = self.frequencies[present], self.effects[:, present][..., present]

@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, softmax
 
+from neurosculpt._errors import InputError
 from neurosculpt._types import Floats, Ints
+from neurosculpt.clustering.types._classifying import MUSHROOM, THIN
 from neurosculpt.clustering.types._features import NEIGHBOUR_TYPES
 from neurosculpt.clustering.types._loglinear import NotFitted
 
@@ -132,3 +134,36 @@ def regress(sample: pd.DataFrame, coding: Coding, natural: Floats) -> Regression
     coef = pd.DataFrame(np.pad(result.params, ((0, 0), (1, 0))), design.columns, coding.types)
     sampled = np.bincount(outcome) / len(outcome)
     return Regression(coding, coef, result.bse, float(result.aic), sampled, natural)
+
+
+def reference_first(types: list[str]) -> list[str]:
+    """Mushroom first, as the reference outcome, and thin last, as the neighbours' baseline."""
+    if len(types) < 2:
+        raise InputError(f"The only spine type is {types[0]!r}; the models need two or more.")
+    return sorted(types, key=lambda kind: (kind == THIN) - (kind == MUSHROOM))
+
+
+def code_groups(features: pd.DataFrame, group_as: str, reference: Any) -> tuple[list[Any], bool]:
+    """The groups, baseline first, and whether they are numbers, which the column then becomes."""
+    if "group" not in features:
+        if reference is not None:
+            raise InputError(f"reference={reference!r} names a group, but the spines have none.")
+        return [], False
+    column = features["group"]
+    categorical = isinstance(column.dtype, pd.CategoricalDtype)
+    numbers = pd.to_numeric(column.astype(str), errors="coerce")
+    finite = np.isfinite(numbers.to_numpy(dtype=np.float64))
+    if group_as == "number" and not finite.all():
+        raise InputError(
+            f"The group {column.iloc[finite.argmin()]!r} is not a number; use group_as='category'."
+        )
+    numeric = group_as == "number" or (group_as == "auto" and finite.all() and not categorical)
+    features["group"] = numbers if numeric else column.astype(object)
+    groups = (numbers if numeric else column).drop_duplicates()
+    levels = (groups.sort_values() if numeric or categorical else groups).tolist()
+    if reference is not None:
+        named = [level for level in levels if level == reference or str(level) == str(reference)]
+        if not named:
+            raise InputError(f"reference={reference!r} is not a group; choose from {levels}.")
+        levels.sort(key=lambda level: level != named[0])
+    return levels, bool(numeric)
