@@ -20,6 +20,7 @@ from neurosculpt.clustering.inputs._tables import (
     InputClusterTables,
     cluster_statistics,
     find_ensembles,
+    over_segments,
     segment_table,
     segment_test,
     spine_dimensions,
@@ -40,8 +41,8 @@ class InputClusters(InputClusterTables):
     Attributes
     ----------
     summary : pandas.DataFrame
-        One row of counts, and `neighbour_p`: the P that the inputs as a whole lie so close
-        together.
+        One row of counts, and two P values for the inputs as a whole: `neighbour_p`, that they lie
+        so near each other, and `segments_p`, that the segments hold such unlikely ensembles.
     ensembles, clusters : pandas.DataFrame
         A row for each, with the columns of `input_ensembles`.
     statistics : pandas.DataFrame
@@ -191,6 +192,7 @@ def input_clusters(
         "clustered_inputs": clusters["inputs"].sum(),
         "confirmed_by_p_exact": (clusters["p_exact"] <= checked.alpha).sum(),
         "neighbour_p": neighbours.test["p"].min(),
+        "segments_p": over_segments(branches, ensembles),
     }
     return InputClusters(
         summary=pd.DataFrame([summary]),

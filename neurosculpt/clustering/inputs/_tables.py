@@ -111,6 +111,14 @@ def segment_test(branches: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     return table.assign(segments=len(counted_in), p=p).reset_index(drop=True)
 
 
+def over_segments(branches: pd.DataFrame, ensembles: pd.DataFrame) -> float:
+    """One P for all segments: each one's least `ocl` is its own, and Fisher's method joins them."""
+    tested = branches.index[~branches["too_short"] & (branches["inputs"] > 1)]
+    own = ensembles["ocl"].groupby(level=0).min().reindex(tested, fill_value=1.0)
+    statistic = -2 * np.log(own.clip(lower=np.finfo(float).tiny)).sum()
+    return float(special.chdtrc(2 * len(own), statistic)) if len(own) else np.nan
+
+
 def cluster_statistics(clusters: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for name in ("span_um", "inputs", "input_density_per_um", "input_share"):

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from neurosculpt._checks import choice, resolve_seed, whole
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt.arbor import DENDRITIC, chosen_regions
-from neurosculpt.clustering.base import LEVEL, in_columns, spiny_cells
+from neurosculpt.clustering.base import LEVEL, TOLERANCE, in_columns, spiny_cells
 from neurosculpt.clustering.k._options import checked_distances, read_intensity, read_types
 from neurosculpt.clustering.k._q_values import null_share
 from neurosculpt.clustering.k._stem_tests import GRADIENT, StemTests
@@ -32,16 +32,17 @@ class KFunction:
     summary : pandas.DataFrame
         A row for each stem, or for each stem and ordered pair of types. `mad` is the farthest that
         K lies from its expected value, in µm, and `excess_um` is that with its sign: positive for
-        clustered spines and negative for regular ones. The `verdict` is "rejected" where `q`, which
-        adjusts `p` for the number of rows, is at most 0.05. A `gradient_p` of 0.01 or less says
-        that the density changes with distance from the soma.
+        clustered spines and negative for regular ones. `p_adjusted` (Benjamini and Hochberg's) and
+        the bolder `q` (Storey's) adjust `p` for the number of rows. The `verdict` is "rejected"
+        where `q` is at most 0.05. A `gradient_p` of 0.01 or less says that the density changes
+        with distance from the soma.
     curves : pandas.DataFrame
         At each `r_um`: `k`, its `expected` value and the envelope from `lower` to `upper`, in µm.
     quantiles : pandas.DataFrame
         The Q-Q plot of the spines' path distances against the stem's own, in µm.
     regions : pandas.DataFrame
-        For each region: the `stems` that were tested and their `spines`, how many of them were
-        rejected as `clustered` or as `regular`, and how many are `with_gradient`.
+        For each region: the `stems` that were tested and their `spines`, how many of them are
+        `clustered` or `regular` by `p_adjusted`, and how many are `with_gradient`.
     correction : str
         As given to `k_function`.
     simulations, seed : int
@@ -62,9 +63,8 @@ class KFunction:
     seed: int
 
     def __repr__(self) -> str:
-        shown = self.summary.drop(
-            columns=["length_um", "spine_density_per_um", "coincident", "mad"]
-        )
+        hidden = ["length_um", "spine_density_per_um", "coincident", "mad", "p_adjusted"]
+        shown = self.summary.drop(columns=hidden)
         return (
             f"KFunction(correction={self.correction!r}, simulations={self.simulations}, "
             f"seed={self.seed})\n{in_columns(shown)}\n{describe_q(self.summary)}"
@@ -74,7 +74,7 @@ class KFunction:
     def regions(self) -> pd.DataFrame:
         """The summary counted up for each region, and for each group and pair of types."""
         table = self.summary[self.summary["p"].notna()]
-        rejected = table["verdict"] == "rejected"
+        rejected = table["p_adjusted"] <= LEVEL + TOLERANCE
         counts = table.assign(
             stems=1,
             clustered=rejected & (table["excess_um"] > 0),

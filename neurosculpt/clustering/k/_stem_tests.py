@@ -157,7 +157,8 @@ class StemTests:
         summary = pd.DataFrame(self.summary)
         self._tell(summary.drop_duplicates(["cell", "stem"]))
         p = summary["p"].to_numpy()
-        summary["q"] = null_share(p)[0] * benjamini_hochberg(p)
+        summary["p_adjusted"] = benjamini_hochberg(p)
+        summary["q"] = null_share(p)[0] * summary["p_adjusted"]
         verdicts = {
             "no length": summary["spine_density_per_um"].isna(),
             "too few spines": summary["mad"].isna(),
@@ -165,6 +166,11 @@ class StemTests:
             "rejected": summary["q"] <= LEVEL + TOLERANCE,
         }
         summary["verdict"] = np.select(list(verdicts.values()), list(verdicts), "not rejected")
+        if verdicts["rejected"].any() and summary["p_adjusted"].min() > LEVEL + TOLERANCE:
+            warn(
+                "Every rejection rests on the estimated share of random stems in q, which is "
+                "uncertain; by p_adjusted, which does without it, none is significant."
+            )
         labels = list(summary.columns[: summary.columns.get_loc("region") + 1])
         return (
             summary,

@@ -52,7 +52,7 @@ class SpineTypeModels:
     counts : pandas.DataFrame
         The observed and expected counts behind those tests.
     associations : pandas.DataFrame
-        χ² tests of the features against each other.
+        χ² of the features against each other. They describe these spines, and test no group.
     summary : pandas.DataFrame
         Each model's formula and AIC, or why it was not fitted.
     features : pandas.DataFrame
