@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from neurosculpt.anatomy._figures import (
         EXPONENT_SYMBOLS,
         SHOLL_LABELS,
+        log_log,
         plot_sholl,
         sholl_distance,
     )

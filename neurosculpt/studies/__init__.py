@@ -17,12 +17,14 @@ if TYPE_CHECKING:
         values_table,
     )
     from neurosculpt.studies.comparison import (
-        ALPHA,
         FIGURE_FORMATS,
         KABASO_MEASURES,
         Comparison,
         compare,
         comparison_figures,
+        findings,
+        labels_of,
+        leads_with_robust,
     )
     from neurosculpt.studies.sweeps import (
         CONTROL,

@@ -59,8 +59,8 @@ def test_inputs_of_a_table(positions, tmp_path):
 
 def test_commands_on_a_cell(files, tmp_path, compiler):
     cell = ns.load(files[0], files[2])
-    found = table_of("c-score", *files, "--seed", 1, "--simulations", 50)
-    wanted = ns.spine_clusters(cell, seed=1, simulations=50).branches
+    found = table_of("c-score", *files, "--seed", 1, "--simulations", 50, "--trim-ends")
+    wanted = ns.spine_clusters(cell, seed=1, simulations=50, trim_ends=True).branches
     np.testing.assert_allclose(found["c_score"], wanted["c_score"])
     (tmp_path / "cells.csv").write_text("morphology,spines\ncell.swc,cell.csv\ncell.swc,cell.csv\n")
     assert len(table_of("c-score", tmp_path / "cells.csv", "--simulations", 1)) == 2 * len(found)

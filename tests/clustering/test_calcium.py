@@ -1,6 +1,8 @@
+import warnings
+
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import signal, stats
 
 from neurosculpt import InputError, InputWarning
 from neurosculpt.clustering.inputs._calcium import detect_inputs
@@ -61,3 +63,29 @@ def test_missing_trials():
 def test_bad_input(spine, dendrite, message):
     with pytest.raises(InputError, match=message):
         detect_inputs(spine, dendrite, baseline_frames=5)
+
+
+@pytest.mark.parametrize("memory", [0, 0.7])
+def test_the_number_by_chance_is_what_noise_gives_and_responses_do_not_raise_it(memory):
+    noise = np.random.default_rng(1).normal(0, 0.02, (2, 3000, 5, 70))
+    spine, dendrite = signal.lfilter([1], [1, -memory], noise)[..., -49:]
+    with pytest.warns(InputWarning, match="Noise alone would mark about"):
+        silent = detect_inputs(spine, dendrite, baseline_frames=5).summary.iloc[0]
+    assert silent["inputs_by_chance"] == pytest.approx(
+        silent["inputs"], abs=3 * silent["inputs"] ** 0.5
+    )
+    assert silent["p"] < 1e-9 and silent["p_chance"] > 0.01
+    # These responses last to the end of the trace.
+    spine[:2000, 0, 5:] += 0.5
+    with warnings.catch_warnings(action="error"):
+        found = detect_inputs(spine, dendrite, baseline_frames=5).summary.iloc[0]
+    assert 0.8 < found["inputs_by_chance"] / silent["inputs_by_chance"] <= 1
+    assert found["p_chance"] < 1e-9
+
+
+def test_a_short_response_leaves_no_frames_to_count_chance_in():
+    spine, dendrite = simulated_traces()
+    for frames, known in ((19, False), (20, True)):
+        short = spine[..., :frames], dendrite[..., :frames]
+        summary = detect_inputs(*short, baseline_frames=5, blanked_frames=2).summary
+        assert summary["inputs_by_chance"].notna().item() == known

@@ -9,6 +9,8 @@ from neurosculpt.clustering.base._along_branches import figures_of
 from neurosculpt.drawing._dendrogram import dendrogram_rows
 from tests.support import random_cell
 
+pytestmark = pytest.mark.filterwarnings("ignore:The shuffles of")
+
 
 @pytest.fixture(scope="module")
 def results(compiler):
@@ -70,6 +72,18 @@ def test_nulls_show_the_observed_value(results):
     assert (
         draw(inputs, kind="null").lines[0].get_xdata()[0] == inputs.neighbour_test["median_um"][0]
     )
+
+
+def test_figures_2d_to_f_count_the_ensembles(results):
+    inputs = results[1]
+    large = inputs.ensembles.query("inputs >= 3")["sel"].sort_values().tolist()
+    x, y = drawn(draw(inputs, kind="scores"), "three inputs or more").get_data()
+    assert x[1:].tolist() == large and y[-1] == len(large)
+    for kind, column in (("inputs", "inputs"), ("lengths", "span_um")):
+        both = draw(inputs, kind=kind).containers
+        for bars, table in zip(both, (inputs.ensembles, inputs.clusters), strict=True):
+            assert sum(bars.datavalues) == len(table)
+            assert bars[0].get_height() == (table[column] < bars[1].get_x() - 1e-9).sum()
 
 
 def test_gain_is_drawn_against_size(results):

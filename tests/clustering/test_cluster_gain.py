@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from neuron import h
@@ -6,8 +8,12 @@ import neurosculpt as ns
 from neurosculpt.arbor._arbor import make_arbor
 from neurosculpt.cell.building._passive import cell_from_arbor
 from neurosculpt.cell.live._compiling import synapse_class
+from neurosculpt.clustering.inputs._summation import deal
 
-pytestmark = pytest.mark.usefixtures("compiler")
+pytestmark = [
+    pytest.mark.usefixtures("compiler"),
+    pytest.mark.filterwarnings("ignore:The shuffles of"),
+]
 QUICK = {"duration": 60, "dt": 0.1, "seed": 0}
 
 
@@ -82,6 +88,36 @@ def test_shuffles_spread_the_inputs(cell):
     assert row["p"] == (1 + (branch.shuffles["gain"] >= row["gain"]).sum()) / 6
     assert branch.shuffles["peak_mv"].nunique() == 5
     assert branch.shuffles.equals(run("branch").shuffles)
+
+
+def test_shuffles_at_the_same_distance_keep_each_input_s_band_and_region(cell):
+    spines = cell.spines.assign(region=lambda t: np.where(t.index % 3, "basal", "apical"))
+    members = spines[planted(cell)]
+    by_id = spines.set_index("spine_id")
+
+    def places(table):
+        return sorted(zip(table["region"], table["path_distance_um"] // 10, strict=True))
+
+    for ids in deal(spines, members, "distance", 10, 0):
+        assert len(set(ids)) == 8 and places(by_id.loc[ids]) == places(members)
+
+
+def test_shuffles_that_are_no_control_for_clustering_are_told(cell):
+    def run(over):
+        options = {"shuffles": 4, "shuffle_over": over, "duration": 90, "dt": 1, "seed": 0}
+        return ns.cluster_gain(cell, planted(cell), **options).summary.iloc[0]
+
+    with pytest.warns(ns.InputWarning, match="nearer the soma.*shuffle_over='distance'"):
+        assert run("branch")["shuffled_on_branch"] == 1
+    with warnings.catch_warnings(action="error"):
+        row = run("distance")
+    assert row["path_distance_um"] == cell.spines["path_distance_um"][planted(cell)].mean()
+    assert row["shuffled_path_distance_um"] == pytest.approx(row["path_distance_um"], abs=5)
+    ns.thin_spines(cell, 1)
+    cell.dend[1].pt3dchange(1, -50, 0, 0, 0.7)
+    ns.add_spines(cell, 0.5, seed=0)
+    with pytest.warns(ns.InputWarning, match="Hardly any other branch"):
+        run("distance")
 
 
 def test_explicit_spines_take_the_synapses_on_their_heads(cell):

@@ -141,3 +141,24 @@ def test_the_inputs_spines_are_compared_in_size_with_the_others():
     assert row["p"] == pytest.approx(stats.mannwhitneyu(size[marked], size[~marked]).pvalue)
     shares = result.branches.set_index("branch")["input_share"].sort_index()
     assert shares.tolist() == marked.groupby(table["branch"]).mean().tolist()
+
+
+def test_segments_that_differ_in_size_and_in_inputs_are_no_difference_within_them():
+    rng, table = np.random.default_rng(0), simulated_table()
+    table["l5"] = rng.random(len(table)) < 0.05 + 0.1 * table["branch"]
+    table["head_diameter_um"] = np.round(rng.normal(table["branch"], 0.5), 1)
+    with pytest.warns(ns.InputWarning, match="go by p_within_branch"):
+        row = ns.input_clusters(table, "l5", criterion=0.1, shuffles=0).dimensions.iloc[0]
+    assert row["p"] < 1e-6 and row["p_within_branch"] > 0.05
+    one = table.query("branch == 4")
+    sizes = (one["head_diameter_um"][one["l5"] == marked] for marked in (True, False))
+    wanted = stats.mannwhitneyu(*sizes, use_continuity=False).pvalue
+    found = ns.input_clusters(one, "l5", criterion=0.1, shuffles=0).dimensions["p_within_branch"]
+    assert found.item() == pytest.approx(wanted)
+
+
+def test_one_p_over_segments_counts_those_without_an_ensemble_too():
+    result = ns.input_clusters(simulated_table(), "l5", shuffles=0)
+    least = result.ensembles.query("branch != 6").groupby("branch")["ocl"].min()
+    wanted = stats.combine_pvalues([*least, 1, 1]).pvalue
+    assert result.summary["segments_p"].item() == pytest.approx(wanted, rel=1e-9)

@@ -10,6 +10,8 @@ from neurosculpt.clustering import c_score, label_clusters
 from neurosculpt.clustering.c_scores._branch_statistics import binomial_tests
 from tests.support import random_cell
 
+pytestmark = pytest.mark.filterwarnings("ignore:An excess of highly clustered")
+
 
 def simulated_table(random=40, planted=8):
     """Branches with uniform spines, and branches of triplets with a mushroom in each."""

@@ -49,3 +49,13 @@ def spiny_line(positions, length=100.0, **columns):
     arbor = make_arbor(["soma[0]", "dend[0]"], [-1, 0], [0, 0.5], ["soma", "basal"], points)
     table = {"section": 1, "x": np.asarray(positions) / length, "type": "unknown", **columns}
     return cell_from_arbor(arbor, "line", pd.DataFrame(table))
+
+
+def with_a_point_stem():
+    """A stem of 100 µm with 50 spines, and one of next to no length with ten."""
+    ends = [(-10, 0), (0, 100), (-10, -10.0001)]
+    points = [np.array([[a, 0, 0, 1], [b, 0, 0, 1]], dtype=float) for a, b in ends]
+    names, regions = ["soma[0]", "dend[0]", "dend[1]"], ["soma", "basal", "basal"]
+    arbor = make_arbor(names, [-1, 0, 0], [0, 0.5, 0.5], regions, points)
+    table = {"section": np.repeat([1, 2], [50, 10]), "x": np.random.default_rng(0).random(60)}
+    return cell_from_arbor(arbor, "point", pd.DataFrame(table).assign(type="unknown"))

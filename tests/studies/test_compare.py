@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import neurosculpt as ns
-from neurosculpt.studies.comparison._figures import comparison_figures
+from neurosculpt.studies.comparison._layout import comparison_figures
 from tests.support import command, random_cell
 
 pytestmark = pytest.mark.filterwarnings("ignore::neurosculpt.InputWarning")
@@ -116,7 +116,7 @@ def test_an_unreadable_cell_and_uncounted_spines_are_reported_and_lose_nothing_e
     assert (n["length_um", "apical"], n["length_um", "basal"], n["spines", "apical"]) == (2, 1, 1)
     assert result.sholl_summary.query("measure == 'spines'").n_reference.max() == 1
     assert len(result.formatted("morphometry")) == (result.summary.analysis == "morphometry").sum()
-    assert all(figure.axes for _, _, figure in comparison_figures(result))
+    assert all(figure.axes for *_, (figure,) in comparison_figures(result, apart=False))
 
 
 def test_workers_give_the_same_values(folder, result):

@@ -4,7 +4,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from neurosculpt.studies.comparison._group_statistics import adjusted, correlation, difference
+from neurosculpt.studies.comparison._group_statistics import (
+    adjusted,
+    contrast,
+    correlation,
+    detectable,
+    difference,
+    within_groups,
+)
 
 
 def samples(seed, n, m):
@@ -77,3 +84,50 @@ def test_fishers_interval():
     assert [row["n"], row["r"], row["r_lower"], row["r_upper"]] == pytest.approx([80, r, *interval])
     assert [row["slope"], row["intercept"]] == pytest.approx(np.polyfit(x, y, 1))
     assert np.isnan(correlation(x[:2], y[:2])["r"])
+
+
+def test_the_robust_p_is_never_the_smaller_and_holds_its_level_in_the_far_tail():
+    a, b = samples(1, 8, 8)
+    larger = max(difference(a, b, test)["p"] for test in ("auto", "welch"))
+    assert difference(a, b, "robust")["p"] == difference(a, b)["p_robust"] == larger
+    # Three values that agree by luck earn Welch's test all the larger group's degrees of freedom.
+    few, many = np.array([3.0, 3.1, 3.2]), stats.norm.ppf(np.arange(1, 16) / 16)
+    welch, row = stats.ttest_ind(few, many, equal_var=False), difference(many, few, "robust")
+    assert welch.pvalue < 1e-8 and row["test"] == "cautious welch"
+    assert row["p"] == pytest.approx(2 * stats.t.sf(welch.statistic, 2 * (1 + 1 / 25)))
+
+
+@pytest.mark.parametrize("spread", [0.1, 4])
+def test_an_interaction_is_the_more_cautious_of_two_regressions(spread):
+    from statsmodels.regression.linear_model import OLS
+
+    rng, sizes = np.random.default_rng(0), np.array([4, 6, 9, 12])
+    cells = [rng.normal(0, sd, n) for sd, n in zip([spread, 1, 1, 3], sizes, strict=True)]
+    a, b = np.repeat([0, 1, 0, 1], sizes), np.repeat([0, 0, 1, 1], sizes)
+    model = OLS(np.concatenate(cells), np.column_stack([a * b, a, b, np.ones(31)]))
+    pooled, own = model.fit(), model.fit(cov_type="HC2")
+    parts = np.array([each.var(ddof=1) for each in cells]) / sizes
+    df = min(parts.sum() ** 2 / (parts**2 / (sizes - 1)).sum(), 3 * np.sum((4 / sizes) ** 2))
+    row = contrast(cells, [1, -1, -1, 1])
+    assert row["estimate"] == pytest.approx(pooled.params[0])
+    assert row["p"] == pytest.approx(
+        max(pooled.pvalues[0], 2 * stats.t.sf(abs(own.tvalues[0]), df))
+    )
+    upper = max(pooled.conf_int()[0, 1], own.params[0] + own.bse[0] * stats.t.ppf(0.975, df))
+    assert row["upper"] == pytest.approx(upper)
+
+
+def test_the_correlation_within_groups_is_a_regression_on_the_group_too():
+    from statsmodels.regression.linear_model import OLS
+
+    group = np.arange(15) % 3
+    x, y = np.random.default_rng(0).normal(3 * group, 1, (2, 15))
+    fit = OLS(y, np.column_stack([x, np.eye(3)[group]])).fit()
+    t = fit.tvalues[0]
+    assert within_groups(x, y, group) == pytest.approx((t / np.sqrt(t**2 + 11), fit.pvalues[0]))
+    assert correlation(x, y)["p"] < 0.001 < 0.05 < fit.pvalues[0]
+
+
+def test_the_detectable_difference_is_found_four_times_in_five():
+    centre = detectable(4, 9) / np.sqrt(1 / 4 + 1 / 9)
+    assert stats.nct.sf(stats.t.ppf(0.975, 11), 11, centre) == pytest.approx(0.8)

@@ -47,7 +47,10 @@ def compare_command(
         str | None,
         typer.Option("--reference", help="The control group; default: the first listed."),
     ] = None,
-    test: Annotated[str, typer.Option("--test", help="auto, t, welch or rank-sum.")] = "auto",
+    test: Annotated[
+        str, typer.Option("--test", help="robust (recommended), auto, t, welch or rank-sum.")
+    ] = "auto",
+    by: Annotated[str | None, typer.Option("--by", help="The column of a second factor.")] = None,
     adjust: Annotated[str, typer.Option("--adjust", help="Adjust P by holm or fdr.")] = "holm",
     measures: Measures = None,
     settings: Settings = None,
@@ -75,6 +78,7 @@ def compare_command(
             measures=chosen_measures(measures, typed_options(settings), KABASO_MEASURES),
             reference=reference,
             test=test,
+            by=by,
             adjust=adjust,
             frequencies=numbers("--frequencies", frequencies),
             waveform=waveform,
@@ -98,6 +102,9 @@ def compare_command(
 
 
 def _print(result: Comparison) -> None:
+    from neurosculpt.studies import findings
+
+    note(f"{findings(result)}\n")
     if sys.stdout.isatty():
         for analysis in result.summary["analysis"].unique():
             print(f"{analysis.title()}\n{readable(result.formatted(analysis))}\n")

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
         in_columns,
         independence,
         mean_and_sem,
+        most_welch_df,
         rank_sum,
         two_samples,
     )

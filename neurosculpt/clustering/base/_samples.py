@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from neurosculpt._types import Floats
+from neurosculpt._types import Floats, Ints
 
 # A P at or below this is called significant, in verdicts and warnings.
 LEVEL = 0.05
@@ -48,6 +48,16 @@ def independence(tables: Any) -> dict[str, Any]:
     least = expected.min(axis=(-2, -1), where=expected > 0, initial=np.inf)
     p = stats.chi2.sf(statistic, df)
     return {"statistic": statistic, "df": df, "p": p, "min_expected": least}
+
+
+def most_welch_df(sizes: Ints) -> float:
+    """A limit on the degrees of freedom of Welch's test, for samples of these sizes.
+
+    Welch's own estimate is too high just when a small sample happens to vary little, which makes
+    small P values far too frequent. The limit is no loss for equal sizes. As they part, it falls to
+    the smallest sample's own degrees of freedom, which are always safe.
+    """
+    return float((sizes.min() - 1) * ((sizes.min() / sizes) ** 2).sum())
 
 
 def mean_and_sem(values: Floats) -> tuple[float, float]:

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
-from neurosculpt.clustering.base import TOLERANCE
+from neurosculpt.clustering.base import TOLERANCE, most_welch_df
 
 
 def cell_shares(spines: pd.DataFrame, types: list[str]) -> pd.DataFrame:
@@ -64,7 +65,9 @@ def _between_groups(shares: pd.DataFrame, groups: list[Any]) -> tuple[int, float
     # A few cells can agree by luck, but they vary no less than the counting of their spines does.
     variance = np.maximum(table["var"], shares["counting"].mean()[table.index]).to_numpy()
     mean, count = table["mean"].to_numpy(), table["size"].to_numpy()
-    p = max(anova_generic(mean, variance, count, kind).pvalue for kind in ("unequal", "equal"))
+    welch, pooled = (anova_generic(mean, variance, count, kind) for kind in ("unequal", "equal"))
+    df = min(welch.df_denom, most_welch_df(count))
+    p = max(special.fdtrc(welch.df_num, df, welch.statistic), pooled.pvalue)
     return int(count.sum()), max(mean - mean[0], key=abs), p
 
 

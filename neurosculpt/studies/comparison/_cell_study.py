@@ -49,6 +49,7 @@ class MeasuredCell:
     sholl: pd.DataFrame
     scaling: pd.DataFrame
     has_spines: bool
+    spines_in_membrane: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +71,8 @@ def study(measuring: Measuring, member: Member) -> MeasuredCell:
     shells = sholl(cell, measuring.step, "path")
     # Spines that nobody counted are unknown, and must not enter the means as zeros.
     shells["spines"] = shells["spines"] if has_spines else np.nan
-    values, scaling = [], []
-    for corrected in _states(cell):
+    values, scaling, states = [], [], _states(cell)
+    for corrected in states:
         with _in_state(cell, corrected, measuring.area):
             options: dict[str, Any] = {"spine_heads": corrected, "area": measuring.area}
             zones = scaling_exponents(
@@ -85,7 +86,7 @@ def study(measuring: Measuring, member: Member) -> MeasuredCell:
                 known = table["value"].notna() | (family == "scaling")
                 uncounted = table["measure"].str.contains("spine") & (family == "morphometry")
                 values.append(table[known & (has_spines | ~uncounted)])
-    return MeasuredCell(pd.concat(values), shells, pd.concat(scaling), has_spines)
+    return MeasuredCell(pd.concat(values), shells, pd.concat(scaling), has_spines, states == [True])
 
 
 def study_for_figures(measuring: Measuring, corrected: bool, member: Member) -> TypicalCell:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
@@ -15,11 +14,10 @@ import pandas as pd
 
 from neurosculpt._checks import checked_frequencies, choice, positive
 from neurosculpt._defaults import CM, E_LEAK, FREQUENCIES, RA, RM
-from neurosculpt._errors import InputError, counted, warn
+from neurosculpt._errors import InputError, warn
 from neurosculpt._types import FilePath
 from neurosculpt.arbor import SPINE_SIZES
-from neurosculpt.cell import Member, Passive, groups_of, members_of
-from neurosculpt.io import OWN_OPTIONS
+from neurosculpt.cell import Member, Passive, members_of
 from neurosculpt.studies.catalogue import STANDARD, read_measures
 from neurosculpt.studies.comparison._cell_study import (
     MeasuredCell,
@@ -29,19 +27,24 @@ from neurosculpt.studies.comparison._cell_study import (
     study_for_figures,
 )
 from neurosculpt.studies.comparison._comparison import Comparison
+from neurosculpt.studies.comparison._doubts import (
+    cell_notes,
+    group_notes,
+    membrane_notes,
+    spread_notes,
+)
 from neurosculpt.studies.comparison._group_statistics import ADJUSTMENTS, TESTS
 from neurosculpt.studies.comparison._group_tables import (
-    MEASURE_KEYS,
     GroupTests,
     correlation_table,
-    select,
+    factor_table,
     sholl_summary_table,
     summary_table,
 )
-from neurosculpt.studies.workers import Outcome, check_workers, map_tasks
+from neurosculpt.studies.comparison._listing import listing, ordered_groups
+from neurosculpt.studies.comparison._results import select, usual_state
+from neurosculpt.studies.workers import check_workers, map_tasks
 
-_MOST_GROUPS = 12
-_NAMES_SHOWN = 5
 KABASO_MEASURES = [
     *STANDARD,
     "scaling_exponents",
@@ -70,30 +73,73 @@ def compare(
     e_leak: float = E_LEAK,
     workers: int = 1,
     executor: Executor | None = None,
+    by: str | None = None,
 ) -> Comparison:
     """Measure every cell with and without spine correction, and compare the groups.
 
-    `cells` is a table with the columns `morphology`, `spines` (may be blank) and `group`; its paths
-    are relative to its file. Further columns may give a `cell` its name, `apical` and `scale`.
+    This gives the tables and figures of Kabaso et al. 2009, with each cell as one observation. A
+    cell that cannot be measured is reported and left out.
 
-    Each group is set against `reference`, by default the first listed.
-    `test` is "t", "welch", "rank-sum" or "auto": Student's t-test, unless Shapiro and Wilk's test
-    rejects normality in either group. `adjust` is "holm", or "fdr" for Benjamini and Hochberg.
+    Parameters
+    ----------
+    cells : path, pandas.DataFrame or dict
+        A table with the columns `morphology`, `spines` (which may be blank) and `group`, whose
+        paths are relative to its file; further columns may give a `cell` its name, `apical` and
+        `scale`. Or a dict from each group to its files, live cells or builders.
+    measures : list, optional
+        As in `experiment`. By default the anatomy, scaling and electrotonic structure.
+    reference : str, optional
+        The group against which the others are set; by default the first listed.
+    test : {"auto", "robust", "t", "welch", "rank-sum"}
+        "auto" is the paper's: Student's t-test, or the rank-sum test where a group is not normal.
+        It rejects too often if the smaller group varies more. "robust", which is recommended, takes
+        the larger P of that and a cautious form of Welch's test.
+    adjust : {"holm", "fdr"}
+        Holm's adjustment for the number of tests, or Benjamini and Hochberg's.
+    frequencies : sequence of float
+        Those of `attenuation`, in Hz.
+    waveform : path or pandas.DataFrame, optional
+        The somatic spike of `backpropagation`.
+    step : float
+        That of the Sholl analysis, in µm of path distance.
+    area : {"representative", "measured"}
+        The spines' dimensions, as in `correct_for_spines`.
+    apical, scale, columns, rm, ra, cm, e_leak
+        As in `load`, for the cells that are files. A live cell keeps its own membrane.
+    workers : int
+        The processes that share the cells.
+    executor : concurrent.futures.Executor, optional
+        Shares the cells in place of `workers`.
+    by : str, optional
+        A second factor: a further column of the table, or a name for the second part of a dict's
+        keys such as ("young", "long"). The groups are then compared within each of its levels, and
+        the result's `factors` tests both factors and their interaction.
 
-    `frequencies`, `waveform` and `area` are those of `attenuation`, `backpropagation` and
-    `correct_for_spines`; `step` is that of the path Sholl analysis; `apical` to `e_leak` go to
-    `load`. `workers` processes, or an `executor`, share the cells. A cell that cannot be measured
-    is reported and left out.
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> cells = {"a": [ns.example(), ns.example()], "b": [ns.example(), ns.example()]}
+    >>> for cell, share in zip(cells["a"] + cells["b"], (0.01, 0.03, 0.5, 0.52)):
+    ...     lost = ns.thin_spines(cell, share, seed=1)
+    >>> result = ns.compare(cells, measures="spines", test="robust", step=200)
+    >>> result.summary["difference_percent"].mean().round().item()
+    -50.0
     """
     parallel = check_workers(workers, executor)
     loading = {"apical": apical, "scale": positive("scale", scale), "columns": columns}
-    loading |= vars(Passive.checked(rm, ra, cm, e_leak))
+    membrane = Passive.checked(rm, ra, cm, e_leak)
+    loading |= vars(membrane)
     members = members_of(cells, **loading)
-    listed = _listing(members)
+    listed = listing(members, by)
     tests = GroupTests(
-        _groups(listed, reference),
+        ordered_groups(listed, reference),
         choice("test", test, TESTS),
         choice("adjust", adjust, ADJUSTMENTS),
+        by,
+        tuple(listed[by].unique()) if by else (),
     )
     hertz = sorted(checked_frequencies(frequencies))
     readouts = read_measures(
@@ -112,7 +158,7 @@ def compare(
     inputs += [file for member in members for file in member.files]
     members = [member.portable() for member in members] if parallel else members
     spread = partial(map_tasks, workers=workers, executor=executor)
-    return _run(members, listed, measuring, tests, spread, parameters, tuple(inputs))
+    return _run(members, listed, measuring, tests, spread, parameters, tuple(inputs), membrane)
 
 
 def _run(
@@ -123,6 +169,7 @@ def _run(
     spread: _Map,
     parameters: dict[str, Any],
     inputs: tuple[FilePath, ...],
+    membrane: Passive,
 ) -> Comparison:
     finished = spread(partial(study, measuring), members, description="Measuring cells")
     outcomes = sorted(finished, key=lambda outcome: outcome.index)
@@ -131,57 +178,49 @@ def _run(
         raise InputError(f"No cell could be measured. {listed['cell'][0]}: {outcomes[0].error}")
     studies: list[MeasuredCell] = [outcome.value for outcome in outcomes if outcome.error is None]
     failed = listed.assign(error=[outcome.error for outcome in outcomes])[~measured]
-    cells = listed[measured].assign(has_spines=[each.has_spines for each in studies])
+    cells = listed[measured].assign(
+        has_spines=[each.has_spines for each in studies],
+        spines_in_membrane=[each.spines_in_membrane for each in studies],
+    )
 
     def stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
-        keys = list(zip(cells["cell"], cells["group"], strict=True))
-        table = pd.concat(tables, keys=keys, names=["cell", "group"])
-        return table.reset_index(["cell", "group"]).reset_index(drop=True)
+        names = ["cell", *tests.labels]
+        table = pd.concat(tables, keys=list(cells[names].itertuples(index=False)), names=names)
+        return table.reset_index(names).reset_index(drop=True)
 
-    values = stacked([each.values[[*MEASURE_KEYS, "value"]] for each in studies])
+    values = stacked([each.values for each in studies])
+    first, last = ["cell", *tests.labels, "analysis"], ["spine_corrected", "value"]
+    values = values[[*first, *values.columns.drop(first + last), *last]]
+    summary = summary_table(values, tests)
     sholl = stacked([each.sholl for each in studies])
-    drawn, undrawn = _typical(members, cells, values, tests, measuring, spread)
-    notes = (*_cell_notes(listed, outcomes), *_group_notes(cells, values, tests), *undrawn)
+    drawn, undrawn = _typical(members, values, tests, measuring, spread)
+    notes = (
+        *cell_notes(listed, outcomes),
+        *group_notes(cells, values, tests),
+        *spread_notes(summary, tests),
+        *membrane_notes(listed, membrane),
+        *undrawn,
+    )
     for note in notes:
         warn(note)
     return Comparison(
-        summary=summary_table(values, tests),
+        summary=summary,
         cells=cells.reset_index(drop=True),
         values=values,
         sholl=sholl,
-        sholl_summary=sholl_summary_table(sholl, tests),
+        sholl_summary=tests.per_level(partial(sholl_summary_table, tests), sholl),
         scaling=stacked([each.scaling for each in studies]),
-        correlations=correlation_table(values),
+        correlations=tests.per_level(correlation_table, values),
         failed=failed.reset_index(drop=True),
         groups=tests.groups,
         parameters=parameters,
         warnings=notes,
         _typical=drawn,
         _inputs=inputs,
+        factors=factor_table(values, tests),
+        by=tests.by,
+        levels=tests.levels,
     )
-
-
-def _listing(members: list[Member]) -> pd.DataFrame:
-    """A row for each cell, with its files and its group as text."""
-    groups = groups_of(members)
-    if not 2 <= len(set(groups)) <= _MOST_GROUPS:
-        raise InputError(
-            f"The set of cells has {counted(len(set(groups)), 'group')} "
-            f"({_some(list(dict.fromkeys(groups)))}); a comparison takes 2 to {_MOST_GROUPS}."
-        )
-    rows = [
-        {"cell": each.name, "morphology": next(map(str, each.files), None), "spines": each.spines}
-        | {"group": group}
-        | {name: each.options[name] for name in OWN_OPTIONS}
-        for each, group in zip(members, groups, strict=True)
-    ]
-    return pd.DataFrame(rows)
-
-
-def _groups(listed: pd.DataFrame, reference: str | None) -> tuple[str, ...]:
-    groups = list(listed["group"].unique())
-    first = groups[0] if reference is None else choice("reference", str(reference), groups)
-    return (first, *(group for group in groups if group != first))
 
 
 def _waveform_name(waveform: FilePath | pd.DataFrame | None) -> str:
@@ -192,79 +231,25 @@ def _waveform_name(waveform: FilePath | pd.DataFrame | None) -> str:
 
 def _typical(
     members: list[Member],
-    cells: pd.DataFrame,
     values: pd.DataFrame,
     tests: GroupTests,
     measuring: Measuring,
     spread: _Map,
 ) -> tuple[dict[str, TypicalCell], list[str]]:
     """Each group's cell with the median L_out, measured again for the figures; and any failures."""
-    corrected = bool(cells["has_spines"].all())
-    rows, typical = {member.name: member for member in members}, {}
-    for group in tests.groups:
-        own = values[values["group"] == group]
+    corrected, typical = usual_state(values), {}
+    for key, own in values.groupby(tests.labels):
         for region in ("basal", "apical"):
             if len(ranked := select(own, "l_out", region, corrected).sort_values("value")):
-                typical[group] = ranked["cell"].iloc[(len(ranked) - 1) // 2]
-    tasks = [rows[name] for name in typical.values()]
+                typical[key] = ranked["cell"].iloc[(len(ranked) - 1) // 2]
+    tasks = [member for member in members if member.name in typical.values()]
     finished = spread(
         partial(study_for_figures, measuring, corrected), tasks, description="Typical cells"
     )
-    outcomes = dict(zip(typical, sorted(finished, key=lambda each: each.index), strict=True))
+    outcomes = {tasks[each.index].name: each for each in finished}
     return (
-        {group: each.value for group, each in outcomes.items() if each.error is None},
-        [
-            f"{typical[group]} is not drawn: {each.error}"
-            for group, each in outcomes.items()
-            if each.error
-        ],
+        {name: each.value for name, each in outcomes.items() if each.error is None},
+        sorted(
+            f"{name} is not drawn: {each.error}" for name, each in outcomes.items() if each.error
+        ),
     )
-
-
-def _cell_notes(listed: pd.DataFrame, outcomes: list[Outcome]) -> list[str]:
-    """Why cells were left out, and each warning once with the cells that it concerns."""
-    notes, concerned = [], defaultdict(list)
-    for name, outcome in zip(listed["cell"], outcomes, strict=True):
-        if outcome.error is not None:
-            notes.append(f"{name} is left out: {outcome.error}")
-        else:
-            for message in outcome.warnings:
-                concerned[message].append(name)
-    return notes + [f"{_some(names)}: {message}" for message, names in concerned.items()]
-
-
-def _group_notes(cells: pd.DataFrame, values: pd.DataFrame, tests: GroupTests) -> list[str]:
-    """What makes the groups smaller, or less independent, than the list suggests."""
-    sizes = Counter(cells["group"])
-    notes = [
-        f"The group {group} has {counted(sizes[group], 'measured cell')}; a test needs two or more."
-        for group in tests.groups
-        if sizes[group] < 2
-    ]
-    lacking = {"spines": ~cells["has_spines"]}
-    for region in ("apical", "basal"):
-        has = cells["cell"].isin(values.loc[values["region"] == region, "cell"])
-        lacking[f"{region} dendrites"] = ~has & has.any()
-    notes += [
-        f"The measures that need {what} leave out {counted(which.sum(), 'cell')} without any: "
-        f"{_some(list(cells['cell'][which]))}."
-        for what, which in lacking.items()
-        if which.any()
-    ]
-    bare = list(values.loc[(values["measure"] == "spines") & (values["value"] == 0), "cell"])
-    if bare:
-        notes.append(
-            f"One region has no spines in {counted(len(bare), 'cell')} ({_some(bare)}), and counts "
-            "as spineless; if it was not surveyed, disregard that region's results with spines."
-        )
-    if (again := cells["morphology"].duplicated() & cells["morphology"].notna()).any():
-        notes.append(
-            f"The list repeats a morphology in {counted(again.sum(), 'row')} "
-            f"({_some(list(cells['cell'][again]))}); the tests take each row for another cell."
-        )
-    return notes
-
-
-def _some(names: list[str]) -> str:
-    more = len(names) - _NAMES_SHOWN
-    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more} more" if more > 0 else "")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -10,19 +10,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from neurosculpt._types import FilePath
 from neurosculpt.studies.catalogue import ANALYSES
-from neurosculpt.studies.comparison._cell_study import TRUNK_RESISTANCE, TypicalCell
+from neurosculpt.studies.comparison._cell_study import TRUNK_RESISTANCE
 from neurosculpt.studies.comparison._group_statistics import (
+    CONTRAST_COLUMNS,
     CORRELATION_COLUMNS,
     DIFFERENCE_COLUMNS,
     adjusted,
+    contrast,
     correlation,
     difference,
+    within_groups,
 )
+from neurosculpt.studies.comparison._results import axes_of, select
 
 KINDS_OF_ANALYSIS = (*dict.fromkeys(record.family for record in ANALYSES.values()), "own")
-MEASURE_KEYS = ["analysis", "measure", "region", "frequency_hz", "spine_corrected"]
 SHOLL_MEASURES = [
     *("crossings", "cross_section_um2", "mean_diameter_um"),
     *("length_um", "branch_points", "spines"),
@@ -41,11 +43,30 @@ _SHELL = ["r_inner_um", "r_outer_um"]
 
 @dataclass(frozen=True)
 class GroupTests:
-    """The `groups`, with the reference first; which `test` compares them; how P is adjusted."""
+    """The `groups`, with the reference first; which `test` compares them; how P is adjusted.
+
+    They are compared within each of the `levels` of the column `by`, if there is one.
+    """
 
     groups: tuple[str, ...]
     test: str
     adjust: str
+    by: str | None = None
+    levels: tuple[str, ...] = ()
+
+    @property
+    def labels(self) -> list[str]:
+        """The columns that say where a cell belongs."""
+        return ["group", self.by] if self.by else ["group"]
+
+    def per_level(
+        self, make: Callable[[pd.DataFrame], pd.DataFrame], rows: pd.DataFrame
+    ) -> pd.DataFrame:
+        """A table made from each level's rows, with the level in front."""
+        if self.by is None:
+            return make(rows)
+        parts = {level: make(own) for level, own in rows.groupby(self.by, sort=False)}
+        return pd.concat(parts, names=[self.by]).reset_index(self.by).reset_index(drop=True)
 
     def contrasts(self, values: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
         """Every other group against the reference, for each combination of `keys` in `values`."""
@@ -63,31 +84,18 @@ class GroupTests:
         table = table.copy()
         p = adjusted(table["p"].to_numpy(dtype=float), self.adjust)
         table.insert(table.columns.get_loc("p") + 1, "p_adjusted", p)
+        if "p_robust" in table:
+            table["p_robust_adjusted"] = adjusted(
+                table["p_robust"].to_numpy(dtype=float), self.adjust
+            )
         return table
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class GroupResults:
-    """All that a comparison found. `Comparison` adds the ways to show and save it."""
-
-    summary: pd.DataFrame
-    cells: pd.DataFrame
-    values: pd.DataFrame
-    sholl: pd.DataFrame
-    sholl_summary: pd.DataFrame
-    scaling: pd.DataFrame
-    correlations: pd.DataFrame
-    failed: pd.DataFrame
-    groups: tuple[str, ...]
-    parameters: dict[str, Any]
-    warnings: tuple[str, ...]
-    _typical: dict[str, TypicalCell]
-    _inputs: tuple[FilePath, ...]
+def _keys(values: pd.DataFrame) -> list[str]:
+    return ["analysis", "measure", "region", *axes_of(values), "spine_corrected"]
 
 
-def summary_table(values: pd.DataFrame, tests: GroupTests) -> pd.DataFrame:
-    """Tables 1 to 4 and the tests of Figs. 4 and 6 to 8, as one family of tests."""
-    table = tests.contrasts(values, MEASURE_KEYS)
+def _in_order(table: pd.DataFrame) -> pd.DataFrame:
     order = np.lexsort(
         (
             table["spine_corrected"],
@@ -95,10 +103,48 @@ def summary_table(values: pd.DataFrame, tests: GroupTests) -> pd.DataFrame:
             table["analysis"].map(KINDS_OF_ANALYSIS.index),
         )
     )
-    return tests.with_adjusted_p(table.iloc[order].reset_index(drop=True))
+    return table.iloc[order].reset_index(drop=True)
 
 
-def sholl_summary_table(sholl: pd.DataFrame, tests: GroupTests) -> pd.DataFrame:
+def summary_table(values: pd.DataFrame, tests: GroupTests) -> pd.DataFrame:
+    """Tables 1 to 4 and the tests of Figs. 4 and 6 to 8, as one family of tests."""
+    table = tests.per_level(lambda own: _in_order(tests.contrasts(own, _keys(own))), values)
+    return tests.with_adjusted_p(table)
+
+
+def factor_table(values: pd.DataFrame, tests: GroupTests) -> pd.DataFrame:
+    """The effects of the group, of the second factor and of both, as one family of tests.
+
+    Each is a difference from the reference group or the first level. A main effect weighs the other
+    factor's levels alike, however many cells each has.
+    """
+    keys, rows = _keys(values), []
+    terms = list(_terms(tests)) if tests.by else []
+    for key, own in values.groupby(keys, sort=False, dropna=False) if terms else ():
+        value, group, level = (own[name].to_numpy() for name in ("value", *tests.labels))
+        for *term, weights in terms:
+            samples = [value[(group == name) & (level == other)] for name, other in weights]
+            rows.append([*key, *term, *contrast(samples, list(weights.values())).values()])
+    columns = [*keys, "term", "group", "level", *CONTRAST_COLUMNS]
+    return tests.with_adjusted_p(_in_order(pd.DataFrame(rows, columns=columns)))
+
+
+def _terms(tests: GroupTests) -> Iterator[tuple[Any, ...]]:
+    """Each effect's term, group and level, and the weight in it of each (group, level)."""
+
+    def choices(names: tuple[str, ...]) -> dict[str | None, dict[str, float]]:
+        mean = dict.fromkeys(names, 1 / len(names))
+        return {None: mean, **{name: {name: 1, names[0]: -1} for name in names[1:]}}
+
+    for level, by_level in choices(tests.levels).items():
+        for group, by_group in choices(tests.groups).items():
+            if group or level:
+                term = "interaction" if group and level else "group" if group else tests.by
+                pairs = product(by_group, by_level)
+                yield term, group, level, {(g, v): by_group[g] * by_level[v] for g, v in pairs}
+
+
+def sholl_summary_table(tests: GroupTests, sholl: pd.DataFrame) -> pd.DataFrame:
     """Figs. 1 and 2: a test in every shell. Each curve is one family of tests."""
     curves = []
     for region, rows in sholl.groupby("region"):
@@ -130,11 +176,17 @@ def correlation_table(values: pd.DataFrame) -> pd.DataFrame:
             points = paired(values, predictor, region, corrected)
             if len(points):
                 x, y = points[["x", "y"]].to_numpy(dtype=float).T
-                found = correlation(np.log(x), np.log(y)) if log_log else correlation(x, y)
+                x, y = (np.log(x), np.log(y)) if log_log else (x, y)
+                found = (
+                    *correlation(x, y).values(),
+                    *within_groups(x, y, points["group"].to_numpy()),
+                )
                 key = [predictor, region, points["frequency_hz"].iloc[0], corrected, log_log]
-                rows.append(["nbp_area_mv", *key, *found.values()])
+                rows.append(["nbp_area_mv", *key, *found])
     keys = ["measure", "predictor", "region", "frequency_hz", "spine_corrected", "log_log"]
-    return pd.DataFrame(rows, columns=[*keys, *CORRELATION_COLUMNS])
+    return pd.DataFrame(
+        rows, columns=[*keys, *CORRELATION_COLUMNS, "r_within_groups", "p_within_groups"]
+    )
 
 
 def paired(values: pd.DataFrame, predictor: str, region: str, corrected: bool) -> pd.DataFrame:
@@ -142,16 +194,3 @@ def paired(values: pd.DataFrame, predictor: str, region: str, corrected: bool) -
     x = select(values, predictor, region, corrected).rename(columns={"value": "x"})
     y = select(values, "nbp_area_mv", region, corrected).rename(columns={"value": "y"})
     return x.merge(y[["cell", "y"]], on="cell")
-
-
-def select(
-    table: pd.DataFrame, measure: str, region: str, corrected: bool, frequency: float | None = None
-) -> pd.DataFrame:
-    """One measure's rows of the values or the summary, by default at the lowest frequency.
-
-    The anatomy is the same with spine correction and without.
-    """
-    state = (table["spine_corrected"] == corrected) | (table["analysis"] == "morphometry")
-    rows = table[(table["measure"] == measure) & (table["region"] == region) & state]
-    frequency = rows["frequency_hz"].min() if frequency is None else frequency
-    return rows[rows["frequency_hz"].isna() | (rows["frequency_hz"] == frequency)]
