@@ -98,7 +98,7 @@ def test_a_small_group_that_varies_more_is_warned_of_and_not_led_with():
     assert result.formatted("morphometry")["Robust P"][0] == float(f"{row['p_robust']:.2g}")
     robust = compared(lengths, test="robust")
     assert robust.summary["p"][0] == row["p_robust"]
-    assert "p_robust" not in " ".join(robust.warnings)
+    assert not robust.warnings
 
 
 def test_two_factors(tmp_path):

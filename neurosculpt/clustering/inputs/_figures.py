@@ -78,7 +78,7 @@ def _scores(result: InputClusterTables, ax: Axes) -> Axes:
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     name = "Specific ensemble likelihood" if rule.score == "sel" else "Exact probability"
     ax.set(xlabel=name, ylabel="Ensembles with this score or less", xscale="log")
-    style.legend(ax, loc="upper left")
+    style.legend(ax, loc="lower left", bbox_to_anchor=(0, 1), ncols=3, columnspacing=1)
     return ax
 
 

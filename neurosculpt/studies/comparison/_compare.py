@@ -196,7 +196,7 @@ def _run(
     drawn, undrawn = _typical(members, values, tests, measuring, spread)
     notes = (
         *cell_notes(listed, outcomes),
-        *group_notes(cells, values, tests),
+        *group_notes(cells, values, tests, measuring.readouts.names),
         *spread_notes(summary, tests),
         *membrane_notes(listed, membrane),
         *undrawn,

@@ -29,7 +29,9 @@ def cell_notes(listed: pd.DataFrame, outcomes: list[Outcome]) -> list[str]:
     return notes + [f"{some(names)}: {message}" for message, names in concerned.items()]
 
 
-def group_notes(cells: pd.DataFrame, values: pd.DataFrame, tests: GroupTests) -> list[str]:
+def group_notes(
+    cells: pd.DataFrame, values: pd.DataFrame, tests: GroupTests, measures: list[str]
+) -> list[str]:
     """What makes the groups smaller, or less independent, than the list suggests."""
     sizes = Counter(cells[tests.labels].itertuples(index=False, name=None))
     notes = [
@@ -38,7 +40,8 @@ def group_notes(cells: pd.DataFrame, values: pd.DataFrame, tests: GroupTests) ->
         for key in product(tests.groups, *[tests.levels] * bool(tests.by))
         if sizes[key] < 2
     ]
-    lacking = {"spines": ~cells["has_spines"]}
+    wanted = cells["has_spines"].any() or any("spine" in name for name in measures)
+    lacking = {"spines": ~cells["has_spines"] & wanted}
     for region in ("apical", "basal"):
         has = cells["cell"].isin(values.loc[values["region"] == region, "cell"])
         lacking[f"{region} dendrites"] = ~has & has.any()

@@ -41,11 +41,11 @@ def comparison_figures(
             regions = main_measures(part.summary, usual_state(part.values))["region"].unique()
             effects = [effect_sheet(part, each) for each in (regions if apart else [None])]
             suffix = f"-{number}-{re.sub(r'[^A-Za-z0-9]+', '-', level)[:30]}" * bool(level)
-            heading = f"{result.by} {level}" * bool(level)
+            heading = f"{result.by}: {level}" * bool(level)
             listed += [(suffix, heading, part, sheet) for sheet in (*effects, *sheets(part, apart))]
     for suffix, heading, part, sheet in track(listed, "Drawing"):
         if rows := [row for row in sheet.rows if row]:
-            caption = f"{heading}: " * bool(heading) + sheet.caption
+            caption = f"{heading}. " * bool(heading) + sheet.caption
             caption += f" {marks_key(result)}" * sheet.marked
             figures = _drawn(part, replace(sheet, rows=rows), heading, apart)
             yield sheet.name + suffix, caption, figures
