@@ -33,6 +33,12 @@ def rejections(study: Study, label: str, simulate: Simulate, runs: int) -> dict[
     return {name: np.vstack([each[name] for each in found]) <= LEVEL for name in found[0]}
 
 
+def percent(rejected: np.ndarray) -> str:
+    """The rate of rejection. For several measures: their mean, and the highest in brackets."""
+    rates = 100 * rejected.mean(axis=0)
+    return f"{rates.mean():.1f}" + f" ({rates.max():.1f})" * (len(rates) > 1)
+
+
 def calibrate(study: Study, effort: float) -> tuple[str, list[str]]:
     """A study's table, and what is wrong in it."""
     runs = max(round(effort * study.runs), 4)
@@ -62,7 +68,7 @@ def calibrate(study: Study, effort: float) -> tuple[str, list[str]]:
     rows.append(["---"] * len(rows[0]))
     for kind, found in (("Null", nulls), ("Effect", effects)):
         for label, row in found.items():
-            rates = [f"{100 * each.mean(axis=0).max():.1f}" for each in row.values()]
+            rates = map(percent, row.values())
             rows.append([f"{kind}: {label}", f"{min(map(len, row.values())):,}", *rates])
     table = "\n".join(f"| {' | '.join(row)} |" for row in rows)
     return f"### {study.title}\n\n{table}\n", [f"{study.title}: {fault}" for fault in faults]

@@ -17,7 +17,7 @@ class Study:
 
     `analyse(data, seed)` gives each test's P by name; for an interval, 0 if it misses the truth and
     1 if not. A name that ends in * is a recommended test. A list holds the P of several measures,
-    and the one that rejects most often is shown; a column holds that of independent samples.
+    each of which is judged; a column holds that of independent samples.
 
     Each of the `nulls` is simulated `runs` times. The `effects` have something planted, and are
     simulated a quarter as often.

@@ -95,15 +95,21 @@ def _selected_copies(
 
 
 def _comparison(values: Floats, high: Bools) -> list[Any]:
-    """The `_COLUMNS` for one measure. `p_selection` is two-sided, for the difference of means."""
-    sides = high & np.isfinite(values), ~high & np.isfinite(values)
+    """The `_COLUMNS` for one measure. `p_selection` is two-sided."""
+    known = np.isfinite(values)
+    sides = high & known, ~high & known
     described = two_samples(*(values[0, side[0]] for side in sides))
     with np.errstate(invalid="ignore"):
         first, second = (values.sum(axis=1, where=side) / side.sum(axis=1) for side in sides)
-    real, null = (first - second)[0], (first - second)[1:]
-    null = null[np.isfinite(null)]
-    if np.isnan(real) or not len(null):
+        # Real branches vary more than uniform ones, so each difference is taken in its own SDs.
+        apart = values - np.where(high, first[:, None], second[:, None])
+        spread = np.sqrt((apart**2).sum(axis=1, where=known) / known.sum(axis=1))
+    difference = first - second
+    effect = np.where(np.abs(difference) > TOLERANCE, difference, 0) / (spread + TOLERANCE)
+    null = effect[1:][np.isfinite(difference[1:])]
+    if np.isnan(difference[0]) or not len(null):
         return [*described, np.nan, np.nan, ""]
-    beyond = min(np.sum(null >= real - TOLERANCE), np.sum(null <= real + TOLERANCE))
+    beyond = min(np.sum(null >= effect[0] - TOLERANCE), np.sum(null <= effect[0] + TOLERANCE))
     p = min(2 * (1 + beyond) / (1 + len(null)), 1.0)
-    return [*described, null.mean(), p, _CIRCULAR if described[-1] <= LEVEL < p else ""]
+    note = _CIRCULAR if described[-1] <= LEVEL < p else ""
+    return [*described, np.nanmean(difference[1:]), p, note]
