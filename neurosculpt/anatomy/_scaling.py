@@ -231,7 +231,8 @@ def _fit(profile: pd.DataFrame, start: float, end: float) -> dict[str, Any]:
     return {
         "start_um": distance[first[best]],
         "end_um": distance[last[best]],
-        **dict(zip(EXPONENTS, slopes[best], strict=True)),
+        # Rounded, or groups would be compared in the rounding errors of slopes that are 0.
+        **dict(zip(EXPONENTS, slopes[best].round(12) + 0, strict=True)),
         "error": error[best],
         "fitted": True,
         "note": "",

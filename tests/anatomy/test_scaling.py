@@ -67,6 +67,7 @@ def test_heads_add_their_volume_and_cross_section_but_no_branches():
         spiny.volume_um3 - bare.volume_um3, head * into.clip(0, 0.71).sum(axis=1), atol=1e-9
     )
     assert (spiny.crossings == 1).all()
+    assert ns.scaling_exponents(cell, spine_heads=False).summary.d_a.tolist() == [0, 0]
 
 
 def test_a_zone_that_fails_says_why_and_has_no_exponents():

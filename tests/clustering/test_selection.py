@@ -7,7 +7,9 @@ from matplotlib.figure import Figure
 
 import neurosculpt as ns
 from neurosculpt.clustering import label_clusters
+from neurosculpt.clustering.c_scores._c_score import random_copies
 from neurosculpt.clustering.c_scores._linkage import describe_copies
+from neurosculpt.clustering.c_scores._selection import _selected_copies
 from tests.clustering.tree_support import with_a_point_stem
 
 pytestmark = pytest.mark.filterwarnings("error::neurosculpt.InputWarning")
@@ -80,6 +82,19 @@ def test_bare_ends_raise_the_score_unless_they_are_trimmed(noise):
     assert long.branches["c_score"].mean() == pytest.approx(noise.branches["c_score"].mean(), 0.05)
     np.testing.assert_array_equal(long.statistics["p_selection"], short.statistics["p_selection"])
     assert not noise.branches["bare_ends"].any()
+    trimmed, whole = (random_copies(40, 500, 1, 0.75, trim).counts for trim in (True, False))
+    assert (
+        long.null["copies"].tolist() == trimmed[trimmed > 0].tolist() != whole[whole > 0].tolist()
+    )
+
+
+def test_each_class_keeps_its_number_of_highly_clustered_branches(noise):
+    branches = noise.branches.assign(branch_class=np.where(noise.branches.index < 50, "a", "b"))
+    copies = {40: random_copies(40, 200, 1, 0.75)}
+    high, clustered, *_ = _selected_copies(branches, copies, 0.9, np.random.default_rng(0))
+    assert (high[:, :50].sum(axis=1) == branches["highly_clustered"][:50].sum()).all()
+    assert high[1:].any(axis=0).all()
+    np.testing.assert_array_equal(high[1:], copies[40].scores[clustered[1:]] > 0.9)
 
 
 def test_a_branch_of_no_length_is_left_out():

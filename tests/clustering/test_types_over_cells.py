@@ -50,6 +50,11 @@ def test_groups_that_differ_are_found_without_a_warning():
     assert result.chi_square["p_cells"][0] < 0.05 and not said
 
 
+def test_the_effect_is_measured_from_the_reference_group():
+    result = models(counted([40, 120, 200, 260], "aabb"), reference="b")[0]
+    assert result.cell_tests["effect"].iloc[-1] == pytest.approx(-150 / 400)
+
+
 def test_cells_that_agree_by_luck_count_for_no_more_than_their_spines():
     result = models(counted([100, 100, 100, 104, 104, 105], "aaabbb"))[0]
     assert result.cell_tests["p"].min() > 0.5
@@ -78,10 +83,12 @@ def test_branch_order_is_tested_by_each_cells_own_slope():
 
 @pytest.mark.parametrize("paired", [False, True])
 def test_shuffles_within_branches_tell_neighbours_from_branches_that_differ(paired):
-    table = pd.DataFrame({"spine_id": np.arange(400), "branch": np.arange(10).repeat(40)})
+    """Branches of the same number in the two cells have opposite types."""
+    cell, branch = np.divmod(np.arange(10).repeat(40), 5)
+    table = pd.DataFrame({"spine_id": np.arange(400), "cell": cell, "branch": branch})
     chance = np.random.default_rng(0).random(400)
     chance = chance[::2].repeat(2) if paired else chance
-    table["type"] = np.where(chance < 0.1 + 0.8 * (table["branch"] % 2), "thin", "mushroom")
+    table["type"] = np.where(chance < 0.1 + 0.8 * ((cell + branch) % 2), "thin", "mushroom")
     table["n1_id"] = table["spine_id"] ^ 1
     result, said = models(
         table.assign(n1=table["type"].to_numpy()[table["n1_id"]]), permutations=99

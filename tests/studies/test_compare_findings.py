@@ -112,6 +112,10 @@ def test_two_factors(tmp_path):
     summary, factors = result.summary.set_index("kind"), result.factors.set_index("term")
     assert summary["mean_group"].to_dict() == pytest.approx({"long": 74, "a/b": 55})
     assert summary["p_adjusted"]["long"] == pytest.approx(2 * summary["p"]["long"])
+    assert summary["p_robust_adjusted"]["long"] == pytest.approx(2 * summary["p_robust"]["long"])
+    assert summary["p_robust"]["long"] > 1.001 * summary["p"]["long"]
+    shells = result.sholl_summary.query("measure == 'length_um'").set_index("kind")
+    assert shells["mean_group"].to_dict() == pytest.approx(summary["mean_group"].to_dict())
     wanted = {"group": (-30 + 1) / 2, "kind": (-50 - 19) / 2, "interaction": 1 + 30}
     assert factors["estimate"].to_dict() == pytest.approx(wanted)
     assert "where kind is long" in findings(result) and "on kind, 1 gave P" in findings(result)
