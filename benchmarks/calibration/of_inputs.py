@@ -47,6 +47,18 @@ def analyse_inputs(table, seed):
     }
 
 
+def analyse_gradient(table, seed):
+    plain = analyse_inputs(table, seed)
+    options = {"criterion": 1e-6, "shuffles": 199, "shuffle_within": 20, "seed": seed}
+    within = ns.input_clusters(table, "is_input", **options).summary
+    return {
+        **{name[:-1]: plain[name] for name in ("`neighbour_p`*", "`segments_p`*")},
+        "A segment's least `ocl`": plain["Its least `ocl`*"],
+        "`neighbour_p` with `shuffle_within=20`*": within["neighbour_p"],
+        "`gradient_p`": within["gradient_p"],
+    }
+
+
 def traces(rng, memory=0.0, shared=0.0, unlike=False, inputs=0):
     """ΔG/R of 100 spines and their dendrites, in five trials of 49 frames."""
     noise = lfilter([1], [1, -memory], rng.normal(0, 0.02, (3, 100, 5, 70)))[..., -49:]
@@ -95,7 +107,6 @@ STUDIES = [
         nulls={
             "uniform spines": segments,
             "a gradient of spines": partial(segments, pattern=patterns.gradient),
-            "inputs three times as likely at one end": partial(segments, slope=0.12),
             "tied positions": partial(segments, pattern=patterns.tied),
             "segments that differ": partial(segments, unlike=True),
         },
@@ -105,6 +116,17 @@ STUDIES = [
             ),
             "inputs in pairs, with larger heads": partial(segments, plant="pairs"),
         },
+    ),
+    Study(
+        "Inputs that prefer one end of each segment",
+        analyse_gradient,
+        600,
+        nulls={
+            "no preference": segments,
+            "three times as likely at one end": partial(segments, slope=0.12),
+            "absent at one end": partial(segments, slope=0.24),
+        },
+        effects={"inputs in pairs": partial(segments, plant="pairs")},
     ),
     Study(
         "Inputs in calcium traces",

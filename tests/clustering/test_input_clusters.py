@@ -1,4 +1,5 @@
 import json
+import warnings
 from itertools import combinations
 
 import numpy as np
@@ -11,6 +12,8 @@ from neurosculpt.clustering import input_ensembles
 from neurosculpt.clustering.inputs._nearest_inputs import neighbour_test
 from neurosculpt.clustering.inputs._tables import segment_test
 from tests.support import random_cell
+
+pytestmark = pytest.mark.filterwarnings("ignore:The inputs prefer one end")
 
 
 def simulated_table():
@@ -162,3 +165,22 @@ def test_one_p_over_segments_counts_those_without_an_ensemble_too():
     least = result.ensembles.query("branch != 6").groupby("branch")["ocl"].min()
     wanted = stats.combine_pvalues([*least, 1, 1]).pvalue
     assert result.summary["segments_p"].item() == pytest.approx(wanted, rel=1e-9)
+
+
+def test_inputs_that_prefer_one_end_are_not_clustered_within_its_stretches():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"branch": np.arange(20).repeat(61), "position": np.tile(range(61), 20)})
+    table["l5"] = (table["position"] >= 40) & (rng.random(len(table)) < 0.2)
+    options = {"length": 60, "criterion": 0.5, "shuffles": 199, "seed": 0}
+    with pytest.warns(ns.InputWarning, match="counts as clustering in neighbour_p"):
+        summary = ns.input_clusters(table, "l5", **options).summary.iloc[0]
+    shifts = table.query("l5").groupby("branch")["position"].mean() - 30
+    assert summary["gradient_p"] == pytest.approx(
+        stats.ttest_1samp(shifts, 0).pvalue, abs=0, rel=1e-6
+    )
+    assert summary["neighbour_p"] == 1 / 200
+    with warnings.catch_warnings(action="error"):
+        within = ns.input_clusters(table, "l5", shuffle_within=20, **options)
+    far = ns.input_clusters(table.query("position >= 40"), "l5", **options)
+    assert within.null["median_um"].mean() == pytest.approx(far.null["median_um"].mean(), rel=0.05)
+    assert within.summary["neighbour_p"].item() > 0.05

@@ -38,6 +38,10 @@ def inputs_command(
     shuffles: Annotated[
         int, typer.Option("--shuffles", help="For the nearest-neighbour test; 0 skips it.")
     ] = 1000,
+    shuffle_within: Annotated[
+        float | None,
+        typer.Option("--shuffle-within", help="Shuffle within so many µm; 20 is recommended."),
+    ] = None,
     region: Region = None,
     seed: Seed = None,
     length: Length = None,
@@ -57,6 +61,7 @@ def inputs_command(
         alpha=alpha,
         min_length=min_length,
         shuffles=shuffles,
+        shuffle_within=shuffle_within,
         seed=seed,
         region=region,
         length=length,

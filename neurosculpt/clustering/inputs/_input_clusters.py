@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from neurosculpt._checks import choice, number, resolve_seed, whole
-from neurosculpt._errors import counted
+from neurosculpt._checks import choice, number, positive, resolve_seed, whole
+from neurosculpt._errors import counted, warn
 from neurosculpt._types import FilePath
-from neurosculpt.clustering.base import Lengths, in_columns, read_branches, with_inputs
+from neurosculpt.clustering.base import LEVEL, Lengths, in_columns, read_branches, with_inputs
 from neurosculpt.clustering.inputs._ensembles import cluster_rule
-from neurosculpt.clustering.inputs._nearest_inputs import neighbour_test
+from neurosculpt.clustering.inputs._nearest_inputs import neighbour_test, preference_p
 from neurosculpt.clustering.inputs._tables import (
     InputClusterTables,
     cluster_statistics,
@@ -43,6 +43,7 @@ class InputClusters(InputClusterTables):
     summary : pandas.DataFrame
         One row of counts, and two P values for the inputs as a whole: `neighbour_p`, that they lie
         so near each other, and `segments_p`, that the segments hold such unlikely ensembles.
+        A small `gradient_p` says that the inputs prefer one end of their segments.
     ensembles, clusters : pandas.DataFrame
         A row for each, with the columns of `input_ensembles`.
     statistics : pandas.DataFrame
@@ -129,6 +130,7 @@ def input_clusters(
     region: str | None = None,
     length: Lengths = None,
     columns: Mapping[str, str] | None = None,
+    shuffle_within: float | None = None,
 ) -> InputClusters:
     """Find where the spines that receive one kind of input cluster, and test whether by chance.
 
@@ -160,6 +162,9 @@ def input_clusters(
         For a table without lengths: that of all branches or of each, in µm.
     columns : dict, optional
         From the names of a table's columns to your own headers.
+    shuffle_within : float, optional
+        The nearest-neighbour test deals inputs only within stretches of about so many µm, so that
+        a preference for one end of the segments does not count as clustering. 20 is recommended.
 
     Returns
     -------
@@ -176,13 +181,15 @@ def input_clusters(
     checked, seed = cluster_rule(criterion, rule, alpha), resolve_seed(seed)
     min_length = number("min_length", min_length, 0, unit="µm")
     shuffles = whole("shuffles", shuffles, 0, _MOST_SHUFFLES)
+    if shuffle_within is not None:
+        shuffle_within = positive("shuffle_within", shuffle_within, unit="µm")
     data = with_inputs(read_branches(cell, length, columns), inputs, cell).in_region(region)
     ensembles, membership = find_ensembles(data, checked)
     clusters = ensembles[ensembles["is_cluster"]]
     branches = segment_table(data, ensembles, min_length)
     position, is_input = data.position, data.spines["is_input"].to_numpy()
     segments = [(position[rows], is_input[rows]) for rows in data.members]
-    neighbours = neighbour_test(segments, shuffles, seed)
+    neighbours = neighbour_test(segments, shuffles, seed, shuffle_within)
     summary = {
         "branches": len(branches),
         "spines": len(position),
@@ -193,7 +200,16 @@ def input_clusters(
         "confirmed_by_p_exact": (clusters["p_exact"] <= checked.alpha).sum(),
         "neighbour_p": neighbours.test["p"].min(),
         "segments_p": over_segments(branches, ensembles),
+        "gradient_p": preference_p(segments),
     }
+    fooled = ["segments_p", *["neighbour_p"] * (shuffle_within is None)]
+    fooled = [name for name in fooled if summary[name] <= LEVEL]
+    if fooled and summary["gradient_p"] <= LEVEL:
+        warn(
+            f"The inputs prefer one end of their segments, which counts as clustering in "
+            f"{' and '.join(fooled)}. Go by neighbour_p with shuffle_within=20 "
+            "(--shuffle-within 20)."
+        )
     return InputClusters(
         summary=pd.DataFrame([summary]),
         ensembles=ensembles.reset_index(drop=True),

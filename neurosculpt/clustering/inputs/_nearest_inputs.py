@@ -11,7 +11,7 @@ from scipy import special
 
 from neurosculpt._progress import track
 from neurosculpt._types import Bools, Floats
-from neurosculpt.clustering.base import TOLERANCE
+from neurosculpt.clustering.base import TOLERANCE, mean_and_sem
 
 _GRID_POINTS = 201
 _NUMBERS_AT_ONCE = 1_000_000
@@ -37,13 +37,14 @@ class NeighbourTest(NamedTuple):
 
 
 def neighbour_test(
-    segments: Sequence[tuple[Floats, Bools]], shuffles: int, seed: int
+    segments: Sequence[tuple[Floats, Bools]], shuffles: int, seed: int, stretch: float | None = None
 ) -> NeighbourTest:
     """Whether inputs lie closer to their nearest input than when dealt anew within each segment.
 
     A segment is its sorted positions and its mask of inputs. One with a lone input gives no
     distance. `p_z` is the paper's z test of the median and `p` the median's rank among the
-    shuffles; both are one-sided.
+    shuffles; both are one-sided. With `stretch`, inputs are dealt only within equal parts of each
+    segment that are about so many µm long.
     """
     segments = [(position, mask) for position, mask in segments if mask.sum() > 1]
     if not segments or not shuffles:
@@ -55,7 +56,7 @@ def neighbour_test(
     rng, within, parts = np.random.default_rng(seed), np.zeros(len(grid)), []
     batch = max(_NUMBERS_AT_ONCE // sum(len(position) for position, _ in segments), 1)
     for done in track(range(0, shuffles, batch), "Reshuffling inputs"):
-        shuffled = _shuffled(segments, min(batch, shuffles - done), rng)
+        shuffled = _shuffled(segments, min(batch, shuffles - done), stretch, rng)
         parts.append(np.median(shuffled, axis=1))
         within += _count_within(shuffled, grid)
 
@@ -72,6 +73,20 @@ def neighbour_test(
     )
 
 
+def preference_p(segments: Sequence[tuple[Floats, Bools]]) -> float:
+    """The P that inputs lie so far towards one end, from a t test over the segments.
+
+    A cluster shifts its own segment's inputs too, but not those of all segments the same way.
+    """
+    shifts = [
+        (position[mask].mean() - position.mean()) / np.ptp(position)
+        for position, mask in segments
+        if mask.any() and np.ptp(position) > TOLERANCE
+    ]
+    mean, sem = mean_and_sem(np.array(shifts))
+    return float(2 * special.stdtr(len(shifts) - 1, -abs(mean) / sem)) if sem > 0 else np.nan
+
+
 def _nearest(positions: Floats) -> Floats:
     """For rows of sorted positions, the distance from each to its nearer neighbour."""
     gaps = np.diff(positions, axis=1, prepend=-np.inf, append=np.inf)
@@ -79,12 +94,19 @@ def _nearest(positions: Floats) -> Floats:
 
 
 def _shuffled(
-    segments: Sequence[tuple[Floats, Bools]], count: int, rng: np.random.Generator
+    segments: Sequence[tuple[Floats, Bools]],
+    count: int,
+    stretch: float | None,
+    rng: np.random.Generator,
 ) -> Floats:
     """A row of all the nearest-neighbour distances for each of `count` shuffles."""
     parts = []
     for position, mask in segments:
-        dealt = rng.permuted(np.tile(mask, (count, 1)), axis=1)
+        pieces = int(np.clip(np.rint(np.ptp(position) / stretch), 1, len(mask))) if stretch else 1
+        cuts = np.searchsorted(position, np.linspace(position[0], position[-1], pieces + 1)[1:-1])
+        dealt = np.hstack(
+            [rng.permuted(np.tile(own, (count, 1)), axis=1) for own in np.split(mask, cuts)]
+        )
         parts.append(_nearest(np.broadcast_to(position, dealt.shape)[dealt].reshape(count, -1)))
     return np.hstack(parts)
 

@@ -72,21 +72,31 @@ def study(measuring: Measuring, member: Member) -> MeasuredCell:
     # Spines that nobody counted are unknown, and must not enter the means as zeros.
     shells["spines"] = shells["spines"] if has_spines else np.nan
     values, scaling, states = [], [], _states(cell)
-    for corrected in states:
+    readouts, scaled = measuring.readouts, measuring.options("scaling_exponents")
+    anatomical = not readouts.own and {r.record.family for r in readouts.built_in} == {
+        "morphometry"
+    }
+    for corrected in states[:1] if anatomical else states:
         with _in_state(cell, corrected, measuring.area):
-            options: dict[str, Any] = {"spine_heads": corrected, "area": measuring.area}
-            zones = scaling_exponents(
-                cell, **options | (measuring.options("scaling_exponents") or {})
-            )
-            scaling.append(zones.summary.assign(spine_corrected=corrected))
-            for family, found in _measure(cell, measuring, zones, anatomy=len(scaling) == 1):
+            zones = None
+            if scaled is not None:
+                options: dict[str, Any] = {"spine_heads": corrected, "area": measuring.area}
+                zones = scaling_exponents(cell, **options | scaled)
+                scaling.append(zones.summary.assign(spine_corrected=corrected))
+            for family, found in _measure(cell, measuring, zones, anatomy=corrected == states[0]):
                 table = values_table(found).assign(analysis=family)
                 table["spine_corrected"] = corrected and family != "morphometry"
                 # An exponent that no cell fits is still listed.
                 known = table["value"].notna() | (family == "scaling")
                 uncounted = table["measure"].str.contains("spine") & (family == "morphometry")
                 values.append(table[known & (has_spines | ~uncounted)])
-    return MeasuredCell(pd.concat(values), shells, pd.concat(scaling), has_spines, states == [True])
+    return MeasuredCell(
+        pd.concat(values),
+        shells,
+        pd.concat(scaling or [pd.DataFrame()]),
+        has_spines,
+        states == [True],
+    )
 
 
 def study_for_figures(measuring: Measuring, corrected: bool, member: Member) -> TypicalCell:
@@ -120,7 +130,7 @@ def _in_state(cell: Cell, corrected: bool, area: str) -> Iterator[None]:
 
 
 def _measure(
-    cell: Cell, measuring: Measuring, zones: Scaling, anatomy: bool
+    cell: Cell, measuring: Measuring, zones: Scaling | None, anatomy: bool
 ) -> Iterator[tuple[str, dict[Key, float]]]:
     """Each readout's family and values. The `anatomy` is the same in every state."""
     for readout in measuring.readouts.built_in:
