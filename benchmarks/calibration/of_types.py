@@ -60,10 +60,11 @@ def analyse_cells(table, seed):
 
 def analyse_neighbours(table, seed):
     result = ns.spine_type_models(table.drop(columns=["group", "bo"]), permutations=99, seed=seed)
-    tests, coefficients = result.chi_square, result.coefficients
+    tests, slopes = result.chi_square, result.coefficients.query("term != 'intercept'")
     return {
         "χ² `p`": tests["p"],
-        "Regression's `p`": coefficients.loc[coefficients["term"] != "intercept", "p"],
+        # Now and then a type is too rare for the regression to be fitted.
+        "Regression's `p`": slopes["p"] if len(slopes) else np.full(12, np.nan),
         "`p_permutation`": tests["p_permutation"],
         "`p_within_branch`*": tests["p_within_branch"],
     }
