@@ -22,12 +22,14 @@ if TYPE_CHECKING:
     )
     from neurosculpt.studies.causes import LesionMap, Rescue, lesion_map, rescue
     from neurosculpt.studies.comparison import (
-        ALPHA,
         FIGURE_FORMATS,
         KABASO_MEASURES,
         Comparison,
         compare,
         comparison_figures,
+        findings,
+        labels_of,
+        leads_with_robust,
     )
     from neurosculpt.studies.sweeps import (
         CONTROL,

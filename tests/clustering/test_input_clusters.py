@@ -1,4 +1,5 @@
 import json
+import warnings
 from itertools import combinations
 
 import numpy as np
@@ -8,9 +9,11 @@ from scipy import stats
 
 import neurosculpt as ns
 from neurosculpt.clustering import input_ensembles
-from neurosculpt.clustering.inputs._input_clusters import segment_test
 from neurosculpt.clustering.inputs._nearest_inputs import neighbour_test
+from neurosculpt.clustering.inputs._tables import segment_test
 from tests.support import random_cell
+
+pytestmark = pytest.mark.filterwarnings("ignore:The inputs prefer one end")
 
 
 def simulated_table():
@@ -141,3 +144,43 @@ def test_the_inputs_spines_are_compared_in_size_with_the_others():
     assert row["p"] == pytest.approx(stats.mannwhitneyu(size[marked], size[~marked]).pvalue)
     shares = result.branches.set_index("branch")["input_share"].sort_index()
     assert shares.tolist() == marked.groupby(table["branch"]).mean().tolist()
+
+
+def test_segments_that_differ_in_size_and_in_inputs_are_no_difference_within_them():
+    rng, table = np.random.default_rng(0), simulated_table()
+    table["l5"] = rng.random(len(table)) < 0.05 + 0.1 * table["branch"]
+    table["head_diameter_um"] = np.round(rng.normal(table["branch"], 0.5), 1)
+    with pytest.warns(ns.InputWarning, match="go by p_within_branch"):
+        row = ns.input_clusters(table, "l5", criterion=0.1, shuffles=0).dimensions.iloc[0]
+    assert row["p"] < 1e-6 and row["p_within_branch"] > 0.05
+    one = table.query("branch == 4")
+    sizes = (one["head_diameter_um"][one["l5"] == marked] for marked in (True, False))
+    wanted = stats.mannwhitneyu(*sizes, use_continuity=False).pvalue
+    found = ns.input_clusters(one, "l5", criterion=0.1, shuffles=0).dimensions["p_within_branch"]
+    assert found.item() == pytest.approx(wanted)
+
+
+def test_one_p_over_segments_counts_those_without_an_ensemble_too():
+    result = ns.input_clusters(simulated_table(), "l5", shuffles=0)
+    least = result.ensembles.query("branch != 6").groupby("branch")["ocl"].min()
+    wanted = stats.combine_pvalues([*least, 1, 1]).pvalue
+    assert result.summary["segments_p"].item() == pytest.approx(wanted, rel=1e-9)
+
+
+def test_inputs_that_prefer_one_end_are_not_clustered_within_its_stretches():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"branch": np.arange(20).repeat(61), "position": np.tile(range(61), 20)})
+    table["l5"] = (table["position"] >= 40) & (rng.random(len(table)) < 0.2)
+    options = {"length": 60, "criterion": 0.5, "shuffles": 199, "seed": 0}
+    with pytest.warns(ns.InputWarning, match="counts as clustering in neighbour_p"):
+        summary = ns.input_clusters(table, "l5", **options).summary.iloc[0]
+    shifts = table.query("l5").groupby("branch")["position"].mean() - 30
+    assert summary["gradient_p"] == pytest.approx(
+        stats.ttest_1samp(shifts, 0).pvalue, abs=0, rel=1e-6
+    )
+    assert summary["neighbour_p"] == 1 / 200
+    with warnings.catch_warnings(action="error"):
+        within = ns.input_clusters(table, "l5", shuffle_within=20, **options)
+    far = ns.input_clusters(table.query("position >= 40"), "l5", **options)
+    assert within.null["median_um"].mean() == pytest.approx(far.null["median_um"].mean(), rel=0.05)
+    assert within.summary["neighbour_p"].item() > 0.05
