@@ -11,6 +11,10 @@ from tests.support import ROOT, command, run_python
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(python|console|hoc)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+# The calls that compile a mechanism. Drive does so unless the page turns NMDA off.
+COMPILED = re.compile(
+    r"cluster_gain\(|clusters gain|mainen-1996|\A(?!.*nmda\W+[Ff]alse).*synaptic.drive", re.DOTALL
+)
 PRELUDE = """
 import shlex
 from neuron import h
@@ -46,7 +50,7 @@ def name(page):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if script(page)], ids=name)
 def test_every_code_block_runs(page, example_files, tmp_path, request):
-    if "cluster_gain(" in script(page):
+    if COMPILED.search(script(page)):
         request.getfixturevalue("compiler")
     shutil.copytree(example_files, tmp_path, dirs_exist_ok=True)
     (tmp_path / "page.py").write_text(f"{PRELUDE}{script(page)}\nprint('end')", encoding="utf-8")
@@ -64,23 +68,28 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
-def call(name, function):
-    signature = inspect.signature(function)
-    bare = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
-    return f"{name}{signature.replace(parameters=bare, return_annotation=signature.empty)}"
-
-
-def test_the_reference_has_every_public_name_with_its_present_arguments():
-    text = (ROOT / "docs/reference.md").read_text(encoding="utf-8").replace('"', "'")
-    for package in (ns, ns.clustering):
-        for name in package.__all__:
-            value = getattr(package, name)
-            assert f"{call(name, value) if inspect.isfunction(value) else name}`" in text
+def test_the_reference_has_every_public_name_once():
+    text = (ROOT / "docs/reference/python.md").read_text(encoding="utf-8")
+    public = [
+        f"{package.__name__}.{name}"
+        for package in (ns, ns.clustering)
+        for name in package.__all__
+        if not inspect.ismodule(getattr(package, name))
+    ]
+    assert sorted(re.findall(r"^::: (\S+)", text, re.MULTILINE)) == sorted(public)
 
 
 def test_the_reference_has_every_command():
-    text = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/reference/commands.md").read_text(encoding="utf-8")
     for group in ([], ["clusters"]):
         listing = command(*group, "--help")[1].partition("Commands:")[2]
         for name in re.findall(r"^  (\S+)", listing, re.MULTILINE):
             assert f"`{' '.join([*group, name])} " in text
+
+
+def test_the_navigation_and_the_front_page_have_every_page():
+    pages = sorted(page.relative_to(ROOT / "docs").as_posix() for page in PAGES[1:])
+    navigation = (ROOT / "mkdocs.yml").read_text(encoding="utf-8").partition("\nnav:")[2]
+    assert sorted(re.findall(r"\S+\.md$", navigation, re.MULTILINE)) == pages
+    front = (ROOT / "docs/index.md").read_text(encoding="utf-8")
+    assert sorted({"index.md", *re.findall(r"\]\((\S+\.md)\)", front)}) == pages

@@ -1,4 +1,4 @@
-"""The manifest: what an experiment is. This is a stored format; docs/experiments.md defines it.
+"""The manifest: what an experiment is, in the format of docs/reference/experiment-folder.md.
 
 Every later release must read every earlier format. A change that an older release would misread
 needs a new `FORMAT_VERSION`.
