@@ -82,7 +82,9 @@ def old_against_young(table):
     old, young = (
         table[table["group"] == name].select_dtypes("number") for name in ("old", "young")
     )
-    low, high = stats.ttest_ind(old, young, equal_var=False, nan_policy="omit").confidence_interval()
+    low, high = stats.ttest_ind(
+        old, young, equal_var=False, nan_policy="omit"
+    ).confidence_interval()
     change = pd.DataFrame({"change": old.mean() - young.mean(), "lower": low, "upper": high})
     return 100 * change.div(young.mean(), axis=0)
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from neurosculpt._checks import number, positive
 from neurosculpt._errors import InputError
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt._types import Floats, Ints
 from neurosculpt.anatomy._crossings import disc_area, slice_at
 from neurosculpt.anatomy._zones import EXPONENTS, LEAST_RATIO, ZONES, find_zones
@@ -37,7 +38,7 @@ _MAX_BOW = 0.2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Scaling:
+class Scaling(ShownAsTable):
     """Scaling exponents, and the curves to which they were fitted.
 
     Attributes

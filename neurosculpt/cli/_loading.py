@@ -20,6 +20,18 @@ if TYPE_CHECKING:
 
     from neurosculpt.cell import Cell
 
+AxisScales = Annotated[
+    str, typer.Option(metavar="X[,Y,Z]", help="µm per unit of the files, or of each axis.")
+]
+RadiusScale = Annotated[
+    float | None, typer.Option(help="µm per unit of the radii; default: that of x and y.")
+]
+# `clusters k` has a --types of its own, for types of spines.
+PointTypes = Annotated[
+    str | None,
+    typer.Option(metavar="CODE=NAME", help="The file's type codes, as in 1=basal,3=soma."),
+]
+
 
 @dataclass(frozen=True)
 class Membrane:
@@ -47,17 +59,9 @@ class Loading:
         float, typer.Option(help="Leave out spines over this many µm from any dendrite.")
     ] = 5.0
     apical: Apical = None
-    scale: Annotated[
-        str, typer.Option(metavar="X[,Y,Z]", help="µm per unit of the files, or of each axis.")
-    ] = "1.0"
-    radius_scale: Annotated[
-        float | None, typer.Option(help="µm per unit of the radii; default: that of x and y.")
-    ] = None
-    # `clusters k` has a --types of its own, for types of spines.
-    point_types: Annotated[
-        str | None,
-        typer.Option(metavar="CODE=NAME", help="The file's type codes, as in 1=basal,3=soma."),
-    ] = None
+    scale: AxisScales = "1.0"
+    radius_scale: RadiusScale = None
+    point_types: PointTypes = None
 
     @property
     def headers(self) -> dict[str, str] | None:

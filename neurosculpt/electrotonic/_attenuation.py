@@ -12,6 +12,7 @@ import pandas as pd
 from neurosculpt._checks import checked_frequencies, choice
 from neurosculpt._defaults import FREQUENCIES
 from neurosculpt._errors import warn
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt._types import Floats
 from neurosculpt.arbor import Arbor
 from neurosculpt.cell import Cell, at_rest, find_site, simulates
@@ -27,7 +28,7 @@ _NEGLIGIBLE_L = 1e-4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Attenuation(SegmentMap):
+class Attenuation(SegmentMap, ShownAsTable):
     """What `attenuation` found. L has no unit: where it is 1, a signal has fallen to 37%.
 
     Attributes

@@ -11,6 +11,7 @@ import pandas as pd
 
 from neurosculpt._checks import choice, positive, switch
 from neurosculpt._errors import InputError
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt._types import FilePath, Floats
 from neurosculpt.arbor import Arbor
 from neurosculpt.cell import Cell, simulates
@@ -27,7 +28,7 @@ _LONGEST_WAVEFORM_MS = 10_000.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Backpropagation(SegmentMap):
+class Backpropagation(SegmentMap, ShownAsTable):
     """What `backpropagation` found. An amplitude is the peak above the place's own rest, in mV.
 
     Attributes

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from neurosculpt._lazy import export
 
 if TYPE_CHECKING:
-    from neurosculpt.io._conventions import Conventions, checked_types
+    from neurosculpt.io._conventions import Conventions, axis_scales, checked_types
     from neurosculpt.io._headers import key, split_unit
     from neurosculpt.io._output import (
         check_folder,
@@ -47,6 +47,7 @@ if TYPE_CHECKING:
         read_table,
         read_waveform,
         spine_types,
+        truth_of,
         waveform_table,
         where,
     )

@@ -22,10 +22,12 @@ if TYPE_CHECKING:
 
     from neurosculpt.cell import Cell
     from neurosculpt.clustering.c_scores import SpineClusters
+    from neurosculpt.clustering.k import KFunction
     from neurosculpt.studies import Readout
 
 DRAWING = (3.9, 4.0)
 SIMULATIONS = 5000
+K_REACH_UM = 10
 
 
 @dataclass
@@ -43,6 +45,7 @@ class CellState:
     sholl: pd.DataFrame | None = None
     results: dict[tuple[str, str], Any] = field(default_factory=dict)
     clusters: SpineClusters | None = None
+    k: KFunction | None = None
     view: str | None = None
 
 
@@ -69,11 +72,14 @@ def measure_state(
             state.sholl = sholl(cell, step=20, distance="path")
     if len(spines) > simulated * (not simulated_too):
         from neurosculpt.clustering.c_scores import spine_clusters
+        from neurosculpt.clustering.k import k_function
 
         with optional("the spine clusters"):
             state.clusters = spine_clusters(
                 cell, simulations=SIMULATIONS, seed=seed, thresholds=0.9
             )
+        with optional("the K function"):
+            state.k = k_function(cell, K_REACH_UM, intensity="fit", seed=seed)
     if view:
         state.view = view_as_html(
             cell, next((each for each in state.results.values() if hasattr(each, "segments")), None)

@@ -81,7 +81,15 @@ def comparison_page(result: Comparison) -> Page:
         _statistics(result),
         _methods.software(software_versions()),
     ]
-    return Page("Comparison", title, _summary(result), sections, list(result.warnings), methods)
+    return Page(
+        "Comparison",
+        title,
+        _summary(result),
+        sections,
+        list(result.warnings),
+        methods,
+        findings=findings(result),
+    )
 
 
 def _described(panel: Figure) -> str:
@@ -96,10 +104,7 @@ def _summary(result: Comparison) -> str:
     groups = [f"{name} ({counted(sizes.get(name, 0), 'cell')})" for name in result.groups]
     divided = f", divided by {result.by} into {_methods.listed(result.levels)}" if result.by else ""
     failed = f" {counted(len(result.failed), 'cell')} could not be measured."
-    return (
-        f"The groups are {_methods.listed(groups)}{divided}.{failed * (len(result.failed) > 0)} "
-        f"{findings(result)}"
-    )
+    return f"The groups are {_methods.listed(groups)}{divided}.{failed * (len(result.failed) > 0)}"
 
 
 def _interval(rows: pd.DataFrame, lower: str, upper: str) -> list[str]:

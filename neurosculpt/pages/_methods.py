@@ -25,6 +25,8 @@ _REFERENCES = {
     "electrotonic structure of pyramidal neurons contributing to prefrontal cortical circuits in "
     "macaque monkeys is significantly altered in aging. Cereb Cortex 19:2248–2268. "
     "doi:10.1093/cercor/bhn242",
+    "Jammalamadaka et al. 2013": "Jammalamadaka A, Banerjee S, Manjunath BS, Kosik KS (2013). "
+    "Statistical analysis of dendritic spine distributions in rat hippocampal cultures.",
     "Narayanan et al. 2005": "Narayanan R, Narayan A, Chattarji S (2005). A probabilistic "
     "framework for region-specific remodeling of dendrites in three-dimensional neuronal "
     "reconstructions. Neural Comput 17:75–96.",
@@ -129,6 +131,15 @@ def clustering(simulations: int, seed: int) -> str:
         "Spine clusters were found by average linkage with an inconsistency cutoff of 0.75, and "
         f"each branch's C-score from {simulations:,} copies with spines at random (seed {seed}), "
         "as in Yadav et al. 2012. Branches with fewer than ten spines were not tested."
+    )
+
+
+def k_test(reach: float, simulations: int, seed: int) -> str:
+    return (
+        f"Each stem's K function was tested up to {reach:g} µm against {simulations:,} random "
+        f"patterns (seed {seed}), as in Jammalamadaka et al. 2013, with Ang's correction and a "
+        "density fitted to path distance. P values were adjusted by Benjamini and Hochberg's "
+        "method."
     )
 
 

@@ -16,6 +16,7 @@ from neuron import h
 from neurosculpt._checks import choice, number, positive, resolve_seed, several, switch
 from neurosculpt._defaults import MAX_DENSITY
 from neurosculpt._errors import InputError
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt._progress import track
 from neurosculpt._types import Floats, HocObject, Ints
 from neurosculpt.arbor import chosen_regions
@@ -46,7 +47,7 @@ _STEPS_AT_ONCE = 400
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SynapticDrive:
+class SynapticDrive(ShownAsTable):
     """What `synaptic_drive` found. Times count from the end of the warm-up.
 
     Attributes

@@ -11,6 +11,7 @@ from neuron import h
 
 from neurosculpt._checks import choice, number, positive, switch, whole
 from neurosculpt._errors import counted, warn
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt._types import Floats, HocObject
 from neurosculpt.arbor import DENDRITIC, Arbor
 from neurosculpt.cell import (
@@ -47,7 +48,7 @@ _USUAL_SITES = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class EpspMap(SegmentMap):
+class EpspMap(SegmentMap, ShownAsTable):
     """What `epsp_map` found. Peaks are from rest, and a rise time runs from 10% to 90% of the peak.
 
     Attributes

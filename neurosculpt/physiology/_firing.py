@@ -12,6 +12,7 @@ import pandas as pd
 
 from neurosculpt._checks import choice, number, several, switch
 from neurosculpt._errors import InputError, counted, warn
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt._progress import track
 from neurosculpt._types import Floats, HocObject
 from neurosculpt.cell import Cell, find_site, is_place, simulates
@@ -30,7 +31,7 @@ _TAIL_MS = 5.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Firing:
+class Firing(ShownAsTable):
     """What `firing` found. Times count from the start of the step.
 
     Attributes

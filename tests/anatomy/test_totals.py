@@ -73,3 +73,10 @@ def test_the_macaque_cells_have_their_published_geometry(reference):
     for name, expected in pd.read_csv(reference / "macaque" / "geometry.csv").groupby("cell"):
         table = ns.morphometry(ns.load(reference / "macaque" / f"{name}.swc"))
         np.testing.assert_allclose(table[columns], expected[columns], rtol=1e-3)
+
+
+def test_the_mean_diameter_is_weighted_by_length():
+    cell = built_cell(
+        (0, "basal", [[0, -5, 0, 4], [0, -15, 0, 4]]), (0, "basal", [[0, 5, 0, 1], [0, 95, 0, 1]])
+    )
+    assert ns.morphometry(cell)["mean_diameter_um"].item() == pytest.approx((40 + 90) / 100)

@@ -170,3 +170,23 @@ def test_bad_corrections_are_refused_and_change_nothing(spines, options, words):
     with pytest.raises(ns.InputError, match=words):
         ns.correct_for_spines(cell, **options)
     assert (describe(cell.soma[0]), cell.history) == (before, history)
+
+
+def test_spines_that_are_sections_already_are_not_folded_in_again():
+    cell = random_cell(1)
+    ns.add_spines(cell, 0.2, seed=1)
+    shaft = area(cell.all)
+    ns.build_spines(cell, region="basal")
+    ns.correct_for_spines(cell)
+    expected = cell.spines["region"].map(SPINE_AREA).sum()
+    assert area(cell.soma[0].wholetree()) - shaft == pytest.approx(expected, rel=2e-3)
+
+
+def test_a_density_that_is_changed_while_corrected_keeps_that_change():
+    cell, tip, _ = spiny_model()
+    before = values(tip)
+    ns.correct_for_spines(cell, method="membrane")
+    for segment in tip:
+        segment.g_pas *= 3
+    ns.correct_for_spines(cell, method="geometry")
+    assert values(tip) == pytest.approx(before * [1, 3, 1, 1])

@@ -232,3 +232,12 @@ def test_a_branch_name_pasted_with_another_space_is_the_same_branch():
     table = pd.DataFrame({"branch": names, "position_um": [1.0, 1.1, 1.2, 5.0]})
     result = ns.spine_clusters(table, length=20, simulations=10, seed=0)
     assert result.branches["spines"].tolist() == [3, 1]
+
+
+def test_synapses_on_the_shaft_are_inputs_but_no_spines(tmp_path):
+    (path := tmp_path / "cell.swc").write_text("1 1 0 0 0 5 -1\n2 3 0 5 0 1 1\n3 3 0 105 0 1 2\n")
+    table = pd.DataFrame({"x": 1.0, "y": np.linspace(7, 100, 40), "z": 0.0})
+    cell = ns.load(path, table.assign(type=["shaft", "thin", "thin", "thin"] * 10))
+    assert len(ns.spine_clusters(cell, simulations=20).spines) == 30
+    assert ns.k_function(cell, simulations=0).summary["spines"].item() == 30
+    assert len(ns.input_clusters(cell, np.arange(40) < 4, shuffles=20).spines) == 40

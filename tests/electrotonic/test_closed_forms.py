@@ -111,6 +111,21 @@ def test_peaks_that_come_after_the_waveforms_end_are_waited_for():
     assert found["amplitude_mv"].to_numpy() == pytest.approx(full["amplitude_mv"], rel=5e-3)
 
 
+@pytest.mark.parametrize("method", ["auto", "simulation"])
+def test_a_far_tip_that_peaks_many_milliseconds_late_matches_the_transfer_function(method):
+    t, v = default_waveform()
+    t, v, cell = t[:300], v[:300], rall_tree(1)
+    cell.apic[0].Ra, cell.apic[0].nseg = 16 * RA, 101
+    q = np.sqrt(1 + 2j * np.pi * np.fft.rfftfreq(40_000, t[1]) * TAU_MS)
+    total = 4 * q * LENGTH / space_constant(DIAM)
+    tip = np.fft.irfft(
+        np.fft.rfft(v - v[0], 40_000) * 2 * np.exp(-total) / (1 + np.exp(-2 * total))
+    )
+    assert tip.argmax() * t[1] > t[-1] + 5
+    found = ns.backpropagation(cell, pd.DataFrame({"t_ms": t, "v_mV": v}), method=method)
+    assert found.segments["amplitude_mv"].iloc[-1] == pytest.approx(tip.max(), rel=0.01)
+
+
 def test_the_default_spike_has_its_stated_shape():
     t, v = default_waveform()
     assert (v[0], v.max(), t[v.argmax()]) == pytest.approx((-65, 18, 0.65))

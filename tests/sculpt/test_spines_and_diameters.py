@@ -3,9 +3,11 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+from neuron import h
 from scipy import stats
 
 import neurosculpt as ns
+from neurosculpt.sculpt._streams import stream
 from tests.sculpt.trees import Stylised, anatomy, points, total
 from tests.support import random_cell
 
@@ -153,3 +155,26 @@ def test_the_example_is_the_same_each_time_and_has_no_history():
     assert set(cell.spines["type"]) == {"thin", "mushroom", "stubby"}
     columns = ["x", "region", "path_distance_um", "type"]
     pd.testing.assert_frame_equal(cell.spines[columns], again.spines[columns])
+
+
+def test_one_seed_does_not_thin_the_spines_that_it_placed_first():
+    draws = [stream(1, purpose).random(200) for purpose in ("add_spines", "thin_spines")]
+    assert abs(np.corrcoef(draws)[0, 1]) < 0.2
+    assert np.array_equal(draws[0], stream(1, "add_spines").random(200))
+
+
+def test_a_cut_takes_the_far_spines_of_a_section_that_is_attached_by_its_1_end():
+    soma, dend = h.Section(name="soma"), h.Section(name="dend")
+    soma.L = soma.diam = 10
+    dend.pt3dadd(0, 105, 0, 1)
+    dend.pt3dadd(0, 5, 0, 1)
+    dend.connect(soma(0.5), 1)
+    cell = ns.wrap(soma)
+    ns.add_spines(cell, 1, seed=1)
+    near = cell.spines.query("x > 0.7")
+    ns.cut(cell, (dend, 0.7))
+    assert pytest.approx(30) == dend.L
+    assert cell.spines["spine_id"].tolist() == near["spine_id"].tolist()
+    assert cell.spines["x"].to_numpy() == pytest.approx(
+        (near["x"].to_numpy() - 0.7) / 0.3, abs=1e-5
+    )

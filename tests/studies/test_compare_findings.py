@@ -15,10 +15,10 @@ from neurosculpt._errors import noting_warnings
 from neurosculpt.pages._comparison_page import _models
 from neurosculpt.studies.catalogue._labels import label_of
 from neurosculpt.studies.catalogue._readouts import values_table
-from neurosculpt.studies.comparison._findings import findings
+from neurosculpt.studies.comparison._findings import findings as paragraphs
 from neurosculpt.studies.comparison._layout import comparison_figures
 from tests.clustering.tree_support import spiny_line
-from tests.support import command
+from tests.support import command, random_cell
 
 pytestmark = pytest.mark.filterwarnings("ignore::neurosculpt.InputWarning")
 PACKAGE = "neurosculpt.studies.comparison"
@@ -49,6 +49,10 @@ def page(result, folder):
     return html.unescape(text)
 
 
+def findings(result):
+    return " ".join(paragraphs(result))
+
+
 def test_a_difference_that_survives_is_told_with_the_tables_numbers(tmp_path):
     result = compared({"a": [10, 11, 12], "b": [5, 6, 8]}, ["length_um", "input_resistance"])
     row = result.summary.iloc[0]
@@ -61,7 +65,8 @@ def test_a_difference_that_survives_is_told_with_the_tables_numbers(tmp_path):
         "at least 3.1 standard deviations to be found four times in five, even before adjustment."
     )
     text = page(result, tmp_path)
-    assert f'"lead">The groups are a (3 cells) and b (3 cells). {findings(result)}' in text
+    assert '"lead">The groups are a (3 cells) and b (3 cells).' in text
+    assert f'"findings">\n<p>{paragraphs(result)[0]}</p>' in text
     assert text.count("<table") == text.count("<details") == 3
     assert max(map(int, re.findall(r'<img [^>]* width="(\d+)"', text))) <= 420
     assert "6 cells were given as live models" in text
@@ -195,3 +200,25 @@ def test_the_methods_say_whose_membrane_and_spines_each_cell_had(tmp_path):
     alone = ns.compare({"a": folded, "b": folded}, measures="input_resistance")
     assert "without" not in _models(alone)
     assert len(alone.plot(Figure().subplots(), kind="measure").patches) == 2
+
+
+def test_firing_is_compared_at_multiples_of_each_cells_own_rheobase():
+    cells = {
+        group: [random_cell(seed, 3) for seed in seeds]
+        for group, seeds in (("a", (1, 2)), ("b", (3, 4)))
+    }
+    for cell in cells["a"] + cells["b"]:
+        for section in cell.all:
+            section.insert("hh")
+    measures = [{"firing": {"duration": 20}}]
+    values = ns.compare(cells, measures=measures).values.query("measure == 'spikes'")
+    assert values.groupby("times_rheobase")["cell"].nunique().eq(4).all()
+    assert values["value"].gt(0).eq(values["times_rheobase"] >= 1).all()
+
+
+def test_the_files_of_a_comparison_take_a_scale_for_each_axis_and_for_the_radii(tmp_path):
+    (path := tmp_path / "cell.swc").write_text("1 1 0 0 0 5 -1\n2 3 0 5 0 1 1\n3 3 0 15 0 1 2\n")
+    cells = {"a": [path, path], "b": [path, path]}
+    measures = ["length_um", "mean_diameter_um"]
+    result = ns.compare(cells, measures=measures, scale=(1, 3, 1), radius_scale=2)
+    assert result.values.groupby("measure")["value"].mean().tolist() == pytest.approx([30, 4])

@@ -11,13 +11,19 @@ import typer
 
 from neurosculpt._checks import choice
 from neurosculpt.cli._app import app
-from neurosculpt.cli._loading import Membrane, with_loading
+from neurosculpt.cli._loading import (
+    AxisScales,
+    Loading,
+    Membrane,
+    PointTypes,
+    RadiusScale,
+    with_loading,
+)
 from neurosculpt.cli._options import (
     USUAL_FREQUENCIES,
     Apical,
     Frequencies,
     Measures,
-    Scale,
     Settings,
     SpineArea,
     Waveform,
@@ -30,6 +36,8 @@ from neurosculpt.cli._show import note, readable, show
 
 if TYPE_CHECKING:
     from neurosculpt.studies import Comparison
+
+_OF_TRACING = ("apical", "scale", "radius_scale", "types")
 
 
 @app.command("compare")
@@ -59,7 +67,9 @@ def compare_command(
     step: Annotated[float, typer.Option("--step", help="Of the path Sholl analysis, in µm.")] = 20,
     spine_area: SpineArea = "representative",
     apical: Apical = None,
-    scale: Scale = 1.0,
+    scale: AxisScales = "1.0",
+    radius_scale: RadiusScale = None,
+    point_types: PointTypes = None,
     membrane: Membrane,
     figure_format: Annotated[str, typer.Option("--figure-format", help="png, pdf or svg.")] = "png",
     workers: Workers = 1,
@@ -73,6 +83,9 @@ def compare_command(
         choice("--figure-format", figure_format, FIGURE_FORMATS)
         if output is not None:
             check_folder(output)
+        loading = Loading(
+            apical=apical, scale=scale, radius_scale=radius_scale, point_types=point_types
+        ).arguments()
         result = compare(
             cells,
             measures=chosen_measures(measures, typed_options(settings), KABASO_MEASURES),
@@ -84,8 +97,7 @@ def compare_command(
             waveform=waveform,
             step=step,
             area=spine_area,
-            apical=apical,
-            scale=scale,
+            **{name: loading[name] for name in _OF_TRACING},
             **asdict(membrane),
             workers=workers,
             executor=executor,
@@ -104,7 +116,7 @@ def compare_command(
 def _print(result: Comparison) -> None:
     from neurosculpt.studies import findings
 
-    note(f"{findings(result)}\n")
+    note(" ".join(findings(result)) + "\n")
     if sys.stdout.isatty():
         for analysis in result.summary["analysis"].unique():
             print(f"{analysis.title()}\n{readable(result.formatted(analysis))}\n")

@@ -17,7 +17,11 @@ from neurosculpt.clustering.base._spiny_cells import SpinyCell, spiny_cells
 
 
 def read_branches(
-    source: Any, length: Lengths = None, columns: Mapping[str, str] | None = None
+    source: Any,
+    length: Lengths = None,
+    columns: Mapping[str, str] | None = None,
+    *,
+    shaft: bool = False,
 ) -> SpinyBranches:
     """The branches of a table of positions, or of whatever `spiny_cells` takes."""
     if is_position_table(source):
@@ -30,7 +34,7 @@ def read_branches(
         )
     if length is not None:
         raise InputError("length= describes a table of positions; leave it out for a cell.")
-    cells = spiny_cells(source, columns)
+    cells = spiny_cells(source, columns, shaft=shaft)
     return _from_cell(cells[0]) if hasattr(type(source), "arbor") else _pooled(cells)
 
 

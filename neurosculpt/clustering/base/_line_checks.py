@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from neurosculpt._errors import InputError, counted
 from neurosculpt._types import Bools, Floats
+from neurosculpt.io import truth_of
 
 # Distances closer than this (µm) are equal, so that rounding never decides a tie.
 TOLERANCE = 1e-9
@@ -17,7 +17,6 @@ TOLERANCE = 1e-9
 END_SLACK = 1e-6
 # Both Yadav and Gökçe count clusters from this many spines.
 SMALLEST_CLUSTER = 3
-_WORDS = {"true": 1, "yes": 1, "1": 1, "1.0": 1, "false": 0, "no": 0, "0": 0, "0.0": 0}
 
 
 def checked_numbers(name: str, values: ArrayLike) -> Floats:
@@ -59,21 +58,12 @@ def checked_mask(name: str, values: Any, spines: int) -> Bools:
             f"{name} has {has}, but its length must match the {counted(spines, 'spine')}; "
             "give one True or False for each spine."
         )
-    truth = np.array([_truth(value) for value in array], dtype=np.int64)
-    unclear = truth < 0
+    truth = list(map(truth_of, array))
+    unclear = np.array([each is None for each in truth], dtype=bool)
     if unclear.any():
         raise InputError(
             f"{name} is missing or neither true nor false for "
             f"{counted(int(unclear.sum()), 'spine')}, such as {array[unclear][0]!r} at index "
             f"{unclear.argmax()}; give True or False (or 1 or 0) for each spine."
         )
-    return truth == 1
-
-
-def _truth(value: object) -> int:
-    """1 or 0, or -1 for what is neither."""
-    if isinstance(value, str):
-        return _WORDS.get(value.strip().lower(), -1)
-    if isinstance(value, numbers.Real | np.bool_) and value in (0, 1):
-        return int(value == 1)
-    return -1
+    return np.array(truth, dtype=bool)

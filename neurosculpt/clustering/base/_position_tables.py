@@ -14,7 +14,15 @@ from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import Bools, FilePath, Floats, Ints
 from neurosculpt.clustering.base._line_checks import END_SLACK
 from neurosculpt.clustering.base._spiny_branches import LENGTH, POSITION, SpinyBranches, as_words
-from neurosculpt.io import CELL_COLUMNS, is_morphology, read_table, spine_types, split_unit, where
+from neurosculpt.io import (
+    CELL_COLUMNS,
+    is_morphology,
+    read_table,
+    spine_types,
+    split_unit,
+    truth_of,
+    where,
+)
 
 Lengths: TypeAlias = float | Mapping[Any, float] | None
 
@@ -106,7 +114,7 @@ def _tell_single_branch(spines: pd.DataFrame) -> None:
         str(name)
         for name in spines.columns.difference(list(_COLUMNS), sort=False)
         if 1 < spines[name].nunique() <= len(spines) / 3
-        and not set(as_words(spines[name]).dropna()) <= {"0", "1", "true", "false", "yes", "no"}
+        and None in map(truth_of, spines[name].dropna().unique())
     ]
     if candidates:
         warn(

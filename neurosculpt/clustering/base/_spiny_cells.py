@@ -14,7 +14,7 @@ import pandas as pd
 from neurosculpt._defaults import MAX_DENSITY
 from neurosculpt._errors import InputError
 from neurosculpt._progress import track
-from neurosculpt.arbor import Arbor, Places, on_branches
+from neurosculpt.arbor import Arbor, Places, on_branches, on_shaft
 from neurosculpt.cell import members_of
 
 
@@ -31,8 +31,13 @@ class SpinyCell:
         return on_branches(self.arbor, self.spines["branch"], self.spines["branch_position_um"])
 
 
-def spiny_cells(source: Any, columns: Mapping[str, str] | None = None) -> list[SpinyCell]:
-    """The anatomy and spines of whatever `members_of` takes. `columns` is that of `load`."""
+def spiny_cells(
+    source: Any, columns: Mapping[str, str] | None = None, *, shaft: bool = False
+) -> list[SpinyCell]:
+    """The anatomy and spines of whatever `members_of` takes. `columns` is that of `load`.
+
+    Synapses on the shaft are no spines, and are kept only with `shaft`.
+    """
     if isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".swc":
         raise InputError(f"{source} holds no spines; give ns.load(path, spines=...).")
     members = members_of(source, columns=columns)
@@ -42,7 +47,9 @@ def spiny_cells(source: Any, columns: Mapping[str, str] | None = None) -> list[S
     for member in track(members, "Loading cells"):
         # One at a time, so that NEURON need not hold them all.
         cell = member.open()
-        cells.append(SpinyCell({"cell": member.name, **member.labels}, cell.arbor, cell.spines))
+        spines = cell.spines
+        spines = spines if shaft else spines[~on_shaft(spines)].reset_index(drop=True)
+        cells.append(SpinyCell({"cell": member.name, **member.labels}, cell.arbor, spines))
     if all(cell.spines.empty for cell in cells):
         raise InputError(
             f"{'The cell has no' if len(cells) == 1 else 'None of the cells has'} spines; load a "

@@ -13,6 +13,7 @@ import pandas as pd
 from neurosculpt._checks import choice, number, positive, resolve_seed, several, switch, whole
 from neurosculpt._defaults import MAX_DENSITY
 from neurosculpt._errors import InputError, counted, warn
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt._progress import track
 from neurosculpt._types import FilePath, Floats, Ints
 from neurosculpt.clustering.base import (
@@ -53,7 +54,7 @@ C_SCORE_POWER = (
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SpineClusters(SpineClusterTables):
+class SpineClusters(SpineClusterTables, ShownAsTable):
     """The clusters and C-scores of branches, and the tests over those branches.
 
     Attributes
@@ -97,6 +98,9 @@ class SpineClusters(SpineClusterTables):
             f"{counted(len(self.branches), 'branch', 'branches')}, seed {self.seed}>\n"
             f"{in_columns(self.summary)}\n{C_SCORE_POWER}"
         )
+
+    def _remark(self) -> str:
+        return C_SCORE_POWER
 
     def plot(self, ax: Axes | None = None, *, kind: str | None = None, branch: Any = None) -> Axes:
         """Draw the clusters, or one of the paper's figures.

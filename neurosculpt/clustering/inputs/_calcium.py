@@ -12,6 +12,7 @@ from scipy import special
 
 from neurosculpt._checks import number, whole
 from neurosculpt._errors import InputError, counted, warn
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt._types import Bools, Floats
 from neurosculpt.clustering.base import in_columns, mean_and_sem, rank_sum
 
@@ -23,7 +24,7 @@ _TAIL_FRAMES = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DetectedInputs:
+class DetectedInputs(ShownAsTable):
     """Which spines responded to the stimulus. Peaks and noise are in ΔG/R.
 
     Attributes

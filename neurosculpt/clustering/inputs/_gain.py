@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from neurosculpt._checks import choice, number, positive, resolve_seed, switch, whole
 from neurosculpt._errors import counted, warn
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt._progress import track
-from neurosculpt.cell import Cell, require_cell
+from neurosculpt.cell import Cell, simulates
 from neurosculpt.clustering.base import in_columns, read_branches, with_inputs
 from neurosculpt.clustering.inputs._ensembles import cluster_rule
 from neurosculpt.clustering.inputs._summation import BAND_UM, RESPONSE, activate, deal
@@ -30,7 +31,7 @@ _TRACES = ["ensemble", "t_ms", "together_mv", "linear_mv", "shuffled_mv", "witho
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ClusterGain:
+class ClusterGain(ShownAsTable):
     """How each cluster of inputs sums at the soma. Voltages are in mV above rest.
 
     Attributes
@@ -111,6 +112,7 @@ class ClusterGain:
         return plot_traces(self.summary, self.traces, ensemble, ax)
 
 
+@simulates
 def cluster_gain(
     cell: Cell,
     inputs: str | ArrayLike,
@@ -174,7 +176,7 @@ def cluster_gain(
     nmda = switch("nmda", nmda)
     weight, dt = positive("weight", weight, 1000), positive("dt", dt, 1, unit="ms")
     steps = round(number("duration", duration, dt, _MOST_STEPS * dt, unit="ms") / dt)
-    whole_cell = with_inputs(read_branches(require_cell(cell)), inputs, cell)
+    whole_cell = with_inputs(read_branches(cell, shaft=True), inputs, cell)
     data = whole_cell.in_region(region)
     ensembles, membership = find_ensembles(
         data, cluster_rule(criterion, rule, alpha), overall=False

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from neurosculpt._checks import choice, number, positive, resolve_seed, whole
 from neurosculpt._errors import counted, warn
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt._types import FilePath
 from neurosculpt.clustering.base import LEVEL, Lengths, in_columns, read_branches, with_inputs
 from neurosculpt.clustering.inputs._ensembles import cluster_rule
@@ -35,7 +36,7 @@ _MOST_SHUFFLES = 1_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class InputClusters(InputClusterTables):
+class InputClusters(InputClusterTables, ShownAsTable):
     """Where one kind of input clusters, and the tests of whether that is by chance.
 
     Attributes
@@ -183,7 +184,9 @@ def input_clusters(
     shuffles = whole("shuffles", shuffles, 0, _MOST_SHUFFLES)
     if shuffle_within is not None:
         shuffle_within = positive("shuffle_within", shuffle_within, unit="µm")
-    data = with_inputs(read_branches(cell, length, columns), inputs, cell).in_region(region)
+    data = with_inputs(read_branches(cell, length, columns, shaft=True), inputs, cell).in_region(
+        region
+    )
     ensembles, membership = find_ensembles(data, checked)
     clusters = ensembles[ensembles["is_cluster"]]
     branches = segment_table(data, ensembles, min_length)

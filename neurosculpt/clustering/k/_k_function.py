@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from neurosculpt._checks import choice, resolve_seed, whole
 from neurosculpt._errors import InputError, counted, warn
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt.arbor import DENDRITIC, chosen_regions
 from neurosculpt.clustering.base import LEVEL, TOLERANCE, in_columns, spiny_cells
 from neurosculpt.clustering.k._options import checked_distances, read_intensity, read_types
@@ -24,7 +25,7 @@ _MOST_SIMULATIONS = 100_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class KFunction:
+class KFunction(ShownAsTable):
     """K functions and their tests. The first three tables start with `cell` and `stem`.
 
     Attributes
@@ -69,6 +70,9 @@ class KFunction:
             f"KFunction(correction={self.correction!r}, simulations={self.simulations}, "
             f"seed={self.seed})\n{in_columns(shown)}\n{describe_q(self.summary)}"
         )
+
+    def _remark(self) -> str:
+        return describe_q(self.summary)
 
     @property
     def regions(self) -> pd.DataFrame:

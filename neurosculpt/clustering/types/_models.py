@@ -11,6 +11,7 @@ import pandas as pd
 
 from neurosculpt._checks import choice, number, resolve_seed, whole
 from neurosculpt._errors import InputError, counted
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt._types import Strings
 from neurosculpt.arbor import DENDRITIC, Places
 from neurosculpt.clustering.types._classifying import chosen_types
@@ -34,7 +35,7 @@ _RESERVED = {"bo", "sd", *(name for names in TABLES.values() for name in names)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SpineTypeModels:
+class SpineTypeModels(ShownAsTable):
     """What spine type depends on. With `by`, each table starts with a column of that name.
 
     Attributes
@@ -96,12 +97,17 @@ class SpineTypeModels:
 
     _PLOTS = ("probabilities", "distances", "cells")
 
+    _TABLE = "chi_square"
+
     def __repr__(self) -> str:
         title = (
             f"SpineTypeModels({counted(self.features['used'].sum(), 'spine')}, seed={self.seed})"
         )
         tests = describe_tests(self.chi_square, self.by)
         return "\n".join([title, *tests, *describe_models(self.summary, self.by)])
+
+    def _remark(self) -> str:
+        return " ".join(repr(self).splitlines()[1:])
 
     def plot(
         self, ax: Axes | None = None, *, kind: str = "probabilities", experiment: Any = None

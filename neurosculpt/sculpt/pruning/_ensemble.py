@@ -12,6 +12,7 @@ import pandas as pd
 
 from neurosculpt._checks import choice, resolve_seed, several, whole
 from neurosculpt._errors import counted, noting_warnings
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt._progress import track
 from neurosculpt.arbor import Arbor
 from neurosculpt.cell import Cell, require_cell
@@ -34,7 +35,7 @@ COLUMNS = {"length": "length_{}_um", "branch_points": "branch_points_{}"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PruningEnsemble:
+class PruningEnsemble(ShownAsTable):
     """What `pruning_ensemble` found.
 
     Attributes

@@ -11,6 +11,7 @@ import pandas as pd
 
 from neurosculpt._checks import choice
 from neurosculpt._errors import counted, warn
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt._types import Section
 from neurosculpt.arbor import Arbor
 from neurosculpt.sculpt.targets import ELSEWHERE, Contents, Shells
@@ -29,7 +30,7 @@ _SHELLS_NAMED = 4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Remodeling:
+class Remodeling(ShownAsTable):
     """The outcome of `prune`, `grow` or `cut`, measured on the edited sections.
 
     Attributes
@@ -63,6 +64,8 @@ class Remodeling:
     before: Arbor
     after: Arbor
     _loss: Loss | None = None
+
+    _TABLE = "table"
 
     def __repr__(self) -> str:
         return f"<Remodeling: {self._summary}>"

@@ -12,6 +12,7 @@ import pandas as pd
 
 from neurosculpt._checks import choice, resolve_seed, whole
 from neurosculpt._errors import InputError, counted
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt._types import Floats, Ints
 from neurosculpt.arbor import DENDRITIC, Arbor, chosen_regions, extent
 from neurosculpt.sculpt._streams import stream
@@ -37,7 +38,7 @@ _distribution = lru_cache(maxsize=4096)(RatioDistribution)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Target:
+class Target(ShownAsTable):
     """A remodelling, shell by shell. Make one with `read_target` or `measure_target`.
 
     Attributes
@@ -66,6 +67,8 @@ class Target:
     _inputs: tuple[Path, ...] = ()
     # Where each row came from, for messages.
     _origins: tuple[str, ...] = ()
+
+    _TABLE = "table"
 
     def __repr__(self) -> str:
         if self._uniform:

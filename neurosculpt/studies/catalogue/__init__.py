@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from neurosculpt.studies.catalogue._labels import AXES, has_percent, label_of, without_unit
     from neurosculpt.studies.catalogue._reading import read_measures
     from neurosculpt.studies.catalogue._readouts import (
+        WHOLE_CELL,
         Key,
         Measured,
         Readout,

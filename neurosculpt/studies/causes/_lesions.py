@@ -12,6 +12,7 @@ import pandas as pd
 
 from neurosculpt._checks import choice, positive
 from neurosculpt._errors import InputError, counted, warn
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt._types import Floats
 from neurosculpt.arbor import Arbor, Places, protected_lengths, short_name
 from neurosculpt.cell import Cell, Globals, mechanisms, members_of, parts_of, read_globals
@@ -34,7 +35,7 @@ _COLUMNS = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LesionMap:
+class LesionMap(ShownAsTable):
     """What `lesion_map` found.
 
     Attributes
@@ -57,6 +58,8 @@ class LesionMap:
 
     branches: pd.DataFrame
     arbor: Arbor
+
+    _TABLE = "branches"
 
     def __repr__(self) -> str:
         worst = self.branches.loc[self.branches["change_percent"].abs().nlargest(5).index]

@@ -12,6 +12,7 @@ import pandas as pd
 
 from neurosculpt._checks import number
 from neurosculpt._errors import InputError, noting_warnings, warn
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt.cell import (
     Cell,
     began_without_spines,
@@ -42,7 +43,7 @@ _PRECISION = 1e-4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Rescue:
+class Rescue(ShownAsTable):
     """What `rescue` found.
 
     Attributes
@@ -75,6 +76,8 @@ class Rescue:
     measure: str
     by: str
     tried: pd.DataFrame
+
+    _TABLE = "tried"
 
     def __repr__(self) -> str:
         outcome = (

@@ -20,9 +20,11 @@ from neurosculpt.electrotonic import (
     morphoelectrotonic_transform,
 )
 from neurosculpt.sculpt import correct_for_spines
-from neurosculpt.studies.catalogue import Key, Readouts, values_table
+from neurosculpt.studies.catalogue import Context, Key, Readouts, values_table
 
 TRUNK_RESISTANCE = "trunk_input_resistance_mohm"
+# A measure that is given no seed takes 0, so that a comparison repeats.
+_AMONG_OTHERS = Context(seed=0, among_others=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,6 +145,6 @@ def _measure(
         elif family != "morphometry" and (
             cell.apic or readout.options.get("site") != "apical_trunk"
         ):
-            yield family, readout.values(cell)
+            yield family, readout.fixed_on(cell, _AMONG_OTHERS).values(cell)
     if measuring.readouts.own:
         yield "own", measuring.readouts.own_values(cell)

@@ -18,6 +18,7 @@ from neurosculpt._errors import InputError, warn
 from neurosculpt._types import FilePath
 from neurosculpt.arbor import SPINE_SIZES
 from neurosculpt.cell import Member, Passive, members_of
+from neurosculpt.io import axis_scales
 from neurosculpt.studies.catalogue import STANDARD, read_measures
 from neurosculpt.studies.comparison._cell_study import (
     MeasuredCell,
@@ -65,7 +66,9 @@ def compare(
     step: float = 20,
     area: str = "representative",
     apical: str | None = None,
-    scale: float = 1.0,
+    scale: float | Sequence[float] = 1.0,
+    radius_scale: float | None = None,
+    types: Mapping[int, str] | None = None,
     columns: Mapping[str, str] | None = None,
     rm: float = RM,
     ra: float = RA,
@@ -84,10 +87,11 @@ def compare(
     ----------
     cells : path, pandas.DataFrame or dict
         A table with the columns `morphology`, `spines` (which may be blank) and `group`, whose
-        paths are relative to its file; further columns may give a `cell` its name, `apical` and
-        `scale`. Or a dict from each group to its files, live cells or builders.
+        paths are relative to its file; further columns may give a `cell` its name and its own
+        options for `load`. Or a dict from each group to its files, live cells or builders.
     measures : list, optional
-        As in `experiment`. By default the anatomy, scaling and electrotonic structure.
+        As in `experiment`. By default the anatomy, scaling and electrotonic structure. Without its
+        `currents`, `firing` takes multiples of each cell's own rheobase.
     reference : str, optional
         The group against which the others are set; by default the first listed.
     test : {"auto", "robust", "t", "welch", "rank-sum"}
@@ -104,7 +108,7 @@ def compare(
         That of the Sholl analysis, in µm of path distance.
     area : {"representative", "measured"}
         The spines' dimensions, as in `correct_for_spines`.
-    apical, scale, columns, rm, ra, cm, e_leak
+    apical, scale, radius_scale, types, columns, rm, ra, cm, e_leak
         As in `load`, for the cells that are files. A live cell keeps its own membrane.
     workers : int
         The processes that share the cells.
@@ -129,7 +133,9 @@ def compare(
     -50.0
     """
     parallel = check_workers(workers, executor)
-    loading = {"apical": apical, "scale": positive("scale", scale), "columns": columns}
+    scales = axis_scales("scale", scale).tolist()
+    loading = {"apical": apical, "scale": scales if np.ndim(scale) else scales[0]}
+    loading |= {"radius_scale": radius_scale, "types": types, "columns": columns}
     membrane = Passive.checked(rm, ra, cm, e_leak)
     loading |= vars(membrane)
     members = members_of(cells, **loading)

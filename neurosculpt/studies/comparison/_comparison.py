@@ -10,9 +10,10 @@ import pandas as pd
 
 from neurosculpt._checks import choice
 from neurosculpt._errors import counted
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt._types import FilePath
 from neurosculpt.io import check_folder, check_not_input, write_csv
-from neurosculpt.studies.comparison._findings import rounded
+from neurosculpt.studies.comparison._findings import findings, rounded
 from neurosculpt.studies.comparison._group_statistics import ALPHA
 from neurosculpt.studies.comparison._results import (
     TABLES,
@@ -29,7 +30,7 @@ FIGURE_FORMATS = ("png", "pdf", "svg")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(GroupResults):
+class Comparison(GroupResults, ShownAsTable):
     """Groups of cells, measured and compared. A measure's name ends in its unit.
 
     Attributes
@@ -84,6 +85,9 @@ class Comparison(GroupResults):
             f"{(p_adjusted < ALPHA).sum()} after adjustment"
             + (f"; {counted(len(self.failed), 'cell')} failed>" if len(self.failed) else ">")
         )
+
+    def _remark(self) -> str:
+        return " ".join(findings(self))
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:

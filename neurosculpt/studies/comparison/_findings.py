@@ -17,11 +17,13 @@ from neurosculpt.studies.comparison._results import (
 )
 
 
-def findings(result: GroupResults) -> str:
+def findings(result: GroupResults) -> list[str]:
     """The clearest difference, whether it survives adjustment, and what so few cells can show."""
     tested = with_leading_p(result, result.summary).dropna(subset="p")
     if tested.empty:
-        return "Nothing could be tested: that takes two cells in each group, and values that vary."
+        return [
+            "Nothing could be tested: that takes two cells in each group, and values that vary."
+        ]
     # Ranks give many measures the same P.
     ranked = tested.assign(rank=-tested["effect_size"].abs()).sort_values(["p", "rank"])
     best, tests = ranked.iloc[0], counted(len(tested), "test")
@@ -40,7 +42,7 @@ def findings(result: GroupResults) -> str:
             f"of tests (adjusted P = {best['p_adjusted']:.2g}). Of {tests}, {small} gave {name} < "
             f"{ALPHA}, and {surviving or 'none'} did after adjustment."
         )
-    return " ".join(filter(None, [said, _interaction(result), _power(best)]))
+    return list(filter(None, [said, _interaction(result), _power(best)]))
 
 
 def _difference(result: GroupResults, rows: pd.DataFrame) -> str:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from neurosculpt._checks import choice, whole
 from neurosculpt._errors import InputError, counted, warn
+from neurosculpt._notebook import ShownAsTable
 from neurosculpt.cell import Cell, require_cell
 from neurosculpt.studies.sweeps._design import UNEDITED, Sweep
 from neurosculpt.studies.sweeps._runner import anatomy_of, same_anatomy
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Experiment:
+class Experiment(ShownAsTable):
     """The outcome of `experiment`.
 
     A mean over dendrite changes because signals change, and because lost places leave the mean. The
@@ -84,6 +85,8 @@ class Experiment:
     cell_contrasts: pd.DataFrame = field(default_factory=pd.DataFrame)
     group_effects: pd.DataFrame = field(default_factory=pd.DataFrame)
     group_differences: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    _TABLE = "effects"
 
     def __repr__(self) -> str:
         design = self._design
