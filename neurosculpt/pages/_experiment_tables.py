@@ -33,7 +33,7 @@ def all_tables(result: Experiment) -> Section:
     if not result.group_differences.empty:
         rows = rows_with(result.group_differences, last | edited).drop(columns=design.columns)
         caption = "Each group's change minus the first group's, with Welch's interval and P."
-        tables[caption] = _rows(result, rows, "difference", "p_percent")
+        tables[caption] = _rows(result, rows, "difference", "p_percent", "p_robust_percent")
     with suppress(InputError):
         if len(design.factors) > 1:
             caption = "Each edit's share of the change, its effect alone, and their interaction."
@@ -55,6 +55,7 @@ _HEADERS = {
     "mean": "Edited",
     "n": "n",
     "p_percent": "P",
+    "p_robust_percent": "Robust P",
     "alone_percent": "Alone (%)",
     "interaction_percent": "Interaction (%)",
 }

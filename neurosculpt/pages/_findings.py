@@ -184,7 +184,7 @@ def _groups(result: Experiment, lead: pd.DataFrame) -> list[str]:
     rows, kind = _like(result.group_differences, lead), _kind(lead)
     sentences = []
     for _, row in rows[rows["condition"] == EDITED].dropna(subset=f"difference{kind}").iterrows():
-        value, p = row[f"difference{kind}"], row[f"p{kind}"]
+        value, p = row[f"difference{kind}"], row[f"p_robust{kind}"]
         verdict = (
             "which cannot be tested with these cells"
             if pd.isna(p)

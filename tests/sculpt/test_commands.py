@@ -58,9 +58,9 @@ def test_bad_input_gives_one_line_and_touches_nothing(cell, tmp_path, arguments,
 def test_the_example_redraws_the_paper_s_figures(cell, tmp_path):
     script = ROOT / "examples" / "narayanan_figures.py"
     out = run_python(script, "cell.swc", "--runs", 5, "-o", "out", cwd=tmp_path)
-    assert "percentage points from the experimental ones" in out
+    assert "shells are within 5 points" in out
     assert all((tmp_path / "out" / f"figure-{n}.png").stat().st_size > 10_000 for n in (4, 5, 6))
     modes = pd.read_csv(tmp_path / "out" / "modes.csv").set_index(["measure", "region"])
-    assert modes.loc[("length", "apical"), "experimental"].tolist()[:3] == pytest.approx(
+    assert modes.loc[("length", "apical"), "mode_percent"].tolist()[:3] == pytest.approx(
         [0, 14.5, 30.0], abs=0.1
     )

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import neurosculpt as ns
-from neurosculpt.studies.sweeps._across_cells import over_cells
+from neurosculpt.studies.sweeps._across_cells import group_differences, over_cells
 from tests.support import command, random_cell
 
 pytestmark = pytest.mark.filterwarnings("ignore::neurosculpt.InputWarning")
@@ -118,3 +118,13 @@ def test_firing_of_several_cells_is_compared_at_multiples_of_their_own_rheobases
         [2, 2],
         [3, 2],
     ]
+
+
+def test_the_robust_p_holds_for_three_cells_against_fifteen_that_vary_less():
+    rng, studies = np.random.default_rng(1), 4000
+    own = pd.DataFrame(
+        {"study": np.repeat(range(studies), 18), "group": [*"aaa", *"b" * 15] * studies}
+    )
+    own["change"] = rng.normal(0, np.where(own["group"] == "a", 2, 1))
+    table = group_differences(own, ["study"], "a")
+    assert (table["p_robust"] < 0.05).mean() < 0.05 < (table["p"] < 0.05).mean()

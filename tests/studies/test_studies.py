@@ -57,8 +57,7 @@ def test_ageing(run):
     assert shares["nbp_area_mv", "thin_spines"] > 0 > shares["nbp_area_mv", "scale_diameters"]
 
 
-def test_the_papers_figures_and_the_three_answers(run, compiler):
-    assert "shells are within 5 points" in run("narayanan_figures.py", "cell.swc --runs 2")
+def test_mainens_figure_and_the_three_answers(run, compiler):
     random_cell(2, sections=5).save("small.swc")
     printed = run("mainen_figure.py", "small.swc --currents 0.1 --duration 40").splitlines()
     assert printed[0].partition(",")[2] == printed[1].partition(",")[2] and len(printed) == 6

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
+from neurosculpt.clustering.base import most_welch_df
 from neurosculpt.studies.sweeps._effects import half_width, intervals
 
 _KINDS = ("", "_percent", "_kept", "_kept_percent")
@@ -31,7 +32,10 @@ def over_cells(own: pd.DataFrame, by: list[str], column: str, means: list[str]) 
 
 
 def group_differences(own: pd.DataFrame, by: list[str], reference: str) -> pd.DataFrame:
-    """Each other group's mean change minus the reference's, with Welch's interval and P."""
+    """Each other group's mean change minus the reference's, with Welch's interval and P.
+
+    `p_robust` limits Welch's degrees of freedom, which are too many for groups of very unlike size.
+    """
     kinds = [kind for kind in _KINDS if f"change{kind}" in own]
     groups = own.groupby(["group", *by], dropna=False, sort=False)
     moments = groups.agg(
@@ -55,5 +59,7 @@ def group_differences(own: pd.DataFrame, by: list[str], reference: str) -> pd.Da
         half = half_width(error, degrees)
         table[f"difference{kind}"] = difference
         table[f"lower{kind}"], table[f"upper{kind}"] = difference - half, difference + half
-        table[f"p{kind}"] = 2 * stdtr(degrees, -(difference / error).abs())
+        limits = [most_welch_df(np.maximum(sizes, 1)) for sizes in np.column_stack(counts)]
+        for name, df in (("p", degrees), ("p_robust", np.minimum(degrees, limits))):
+            table[f"{name}{kind}"] = 2 * stdtr(df, -(difference / error).abs())
     return table

@@ -55,7 +55,8 @@ class Experiment(ShownAsTable):
     group_effects : pandas.DataFrame
         The effects over the cells of each group.
     group_differences : pandas.DataFrame
-        Each group's effect minus the first group's, with Welch's interval and P.
+        Each group's effect minus the first group's, with Welch's interval and `p`. `p_robust`
+        is more cautious where the groups differ much in size, and the report goes by it.
 
     Examples
     --------
