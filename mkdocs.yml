@@ -10,6 +10,8 @@ theme:
   # The theme's highlighter would come from the network.
   highlightjs: false
   navigation_depth: 3
+  # Otherwise the sidebar scrolls the search box out of sight.
+  sticky_navigation: false
 extra_css: [site.css]
 
 validation:
