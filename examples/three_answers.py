@@ -30,7 +30,7 @@ def main():
     drive = {"density": 1, "duration": given.duration, "seed": 1}
     steps = ns.firing(cell, duration=given.duration)
     driven = ns.synaptic_drive(cell, RATES_HZ, **drive)
-    ns.prune(cell, "ca3-stress", method="means", amount=given.amount, seed=1)
+    ns.prune(cell, "uniform", amount=given.amount, distance="path", seed=1)
     answers = {
         "Current steps": (
             steps,

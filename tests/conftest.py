@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -19,6 +20,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def no_cells_left_over():
+    """NEURON simulates every section that exists, so another module's would slow this one's."""
+    gc.collect()
 
 
 @pytest.fixture(scope="session")

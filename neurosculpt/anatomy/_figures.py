@@ -77,7 +77,9 @@ def plot_sholl(
         rows = table[table["region"] == name]
         look = style.series(name, label, color)
         ax.plot(sholl_distance(rows, measure), rows[measure], line, markersize=4, **look)
-    ax.set(xlabel="Distance from the soma (µm)", ylabel=SHOLL_LABELS[measure])
+    kind = f"{table.attrs.get('distance', '')} distance".strip().capitalize()
+    ax.set(xlabel=f"{kind} from the soma (µm)", ylabel=SHOLL_LABELS[measure])
+    ax.locator_params(axis="y", integer=pd.api.types.is_integer_dtype(table[measure]))
     style.include_origin(ax)
     style.legend(ax)
     return ax

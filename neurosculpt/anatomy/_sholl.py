@@ -78,4 +78,6 @@ def sholl(cell: Cell, step: float = 50, distance: str = "radial") -> pd.DataFram
     }
     held = sum(columns[name] for name in ("length_um", "branch_points", "crossings", "spines"))
     held_from_here = np.reshape(held, (-1, shells))[:, ::-1].cumsum(axis=1)[:, ::-1].ravel()
-    return pd.DataFrame({name: values[held_from_here > 0] for name, values in columns.items()})
+    table = pd.DataFrame({name: values[held_from_here > 0] for name, values in columns.items()})
+    table.attrs["distance"] = distance
+    return table

@@ -28,7 +28,7 @@ def _table_file(path: Path | None) -> Path | None:
 
 
 CellFile = Annotated[
-    Path, typer.Argument(metavar="CELL", help="A morphology: SWC, ASC, H5, or HOC geometry.")
+    Path, typer.Argument(metavar="CELL", help="A tracing: SWC, ASC, XML, SNT, NeuroML, H5 or HOC.")
 ]
 Spines = Annotated[Path | None, typer.Option("--spines", help="A table of the cell's spines.")]
 Apical = Annotated[

@@ -43,7 +43,12 @@ class Shading:
         shapes.set_array(np.ma.masked_invalid(self.at(section, x)))
         shapes.set_cmap(mpl.colormaps[self.cmap].with_extremes(bad=MUTED))
         shapes.set_norm(Normalize(*self.limits or (None, None)))
-        bar = ax.figure.colorbar(shapes, ax=ax, label=self.label, shrink=0.7)
+        low, high = self.limits or (-np.inf, np.inf)
+        # A pointed end shows that some values lie beyond the scale.
+        ends = ("neither", "min", "max", "both")[
+            (self.value < low).any() + 2 * (self.value > high).any()
+        ]
+        bar = ax.figure.colorbar(shapes, ax=ax, label=self.label, shrink=0.7, extend=ends)
         bar.outline.set_visible(False)  # type: ignore[operator]
 
 

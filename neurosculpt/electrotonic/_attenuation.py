@@ -15,7 +15,7 @@ from neurosculpt._errors import warn
 from neurosculpt._notebook import ShownAsTable
 from neurosculpt._types import Floats
 from neurosculpt.arbor import Arbor
-from neurosculpt.cell import Cell, at_rest, find_site, simulates
+from neurosculpt.cell import Cell, at_rest, find_site, lasting_site, simulates
 from neurosculpt.electrotonic._change import SegmentMap
 from neurosculpt.electrotonic._impedance import CHANNELS, respond
 from neurosculpt.electrotonic._segments import check_resolution, dendritic_segments
@@ -56,6 +56,8 @@ class Attenuation(SegmentMap, ShownAsTable):
     weight: str
     site: str
     channels: str
+    # The site as a place of the unedited cell, or the rule that finds it.
+    _place: tuple[str, float] = ("", 0.0)
 
     def __repr__(self) -> str:
         membrane = CHANNELS.get(self.channels, "passive membrane")
@@ -99,7 +101,10 @@ class Attenuation(SegmentMap, ShownAsTable):
         return {"l_out": "$L_\\mathrm{out}$", "l_in": "$L_\\mathrm{in}$"}
 
     def _options(self) -> dict[str, Any]:
-        return {"weight": self.weight, "frequencies": set(self.summary["frequency_hz"])}
+        options = {"weight": self.weight, "frequencies": set(self.summary["frequency_hz"])}
+        # A cell may be given channels, or lose them, between the two results.
+        gates = {} if self.channels == "passive" else {"channels": self.channels}
+        return options | gates | {"site": self._place[0], "site's x": self._place[1]}
 
     def _means(self, shares: Floats) -> dict[Any, float]:
         hertz = self.summary["frequency_hz"].unique().tolist()
@@ -182,6 +187,7 @@ def attenuation(
         weight=weight,
         site=str(place),
         channels="passive" if rest.passive else channels,
+        _place=(site, 0.0) if str(site) == "apical_trunk" else lasting_site(cell, place),
     )
 
 
@@ -191,5 +197,6 @@ def _tell_if_too_high(arbor: Arbor, region: str, excess: Floats, l_out: Floats) 
     if error > max(0.01 * abs(l_out).min(), _NEGLIGIBLE_L):
         warn(
             f"nseg is too coarse for so small an attenuation: the {region} L_out of "
-            f"{abs(l_out).min():.3g} may be about {error:.1g} too high. Triple nseg there."
+            f"{abs(l_out).min():.3g} may be about {error:.1g} too high. Triple nseg there, or "
+            "raise the resolution= of set_membrane."
         )

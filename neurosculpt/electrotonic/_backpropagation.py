@@ -58,6 +58,7 @@ class Backpropagation(SegmentMap, ShownAsTable):
     waveform: pd.DataFrame
     arbor: Arbor
     _evoked: bool = False
+    _from_rest: bool = False
 
     def __repr__(self) -> str:
         return f"Backpropagation\n{self.summary.to_string(index=False)}"
@@ -94,7 +95,10 @@ class Backpropagation(SegmentMap, ShownAsTable):
         return {"amplitude_mv": "the spike's amplitude (mV)"}
 
     def _options(self) -> dict[str, Any]:
-        return {"evoked": self._evoked}
+        if self._evoked:
+            return {"evoked": True}
+        spike = self.waveform.to_numpy()
+        return {"evoked": False, "from_rest": self._from_rest, "waveform": spike - spike[0]}
 
     def _means(self, shares: Floats) -> dict[Any, float]:
         centre, length, amplitude = (self.segments[name].to_numpy() for name in _PROFILED)
@@ -183,6 +187,7 @@ def backpropagation(
         waveform=pd.DataFrame({"t_ms": spread.t, "v_mv": spread.v}),
         arbor=spread.arbor,
         _evoked=bool(evoked),
+        _from_rest=bool(from_rest),
     )
 
 

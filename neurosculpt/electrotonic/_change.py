@@ -199,7 +199,10 @@ class SegmentMap(ABC):
         ax.set(
             xlabel=f"{name}, {style.plain(labels[0])}", ylabel=f"{name}, {style.plain(labels[1])}"
         )
-        ax.set_title(f"r = {table['before'].corr(table['after']):.4f}", fontsize="medium")
+        # A correlation alone would hide a bias.
+        apart = table["change"].abs().sum() / table["before"].abs().sum()
+        title = f"r = {table['before'].corr(table['after']):.4f}; {apart:.1%} apart on average"
+        ax.set_title(title, fontsize="medium")
         style.legend(ax, markerscale=2)
         return ax
 
@@ -295,11 +298,17 @@ def _comparable(before: Any, after: SegmentMap) -> tuple[Floats, Floats]:
             "cell."
         )
     for name, value in after._options().items():
-        if before._options()[name] != value:
+        if not _alike(before._options().get(name, value), value):
             raise InputError(
                 f"The two results differ in their {name}; measure both in the same way."
             )
     return shared_lengths(before.arbor, after.arbor)
+
+
+def _alike(first: Any, second: Any) -> bool:
+    if isinstance(first, float | np.ndarray):
+        return np.shape(first) == np.shape(second) and np.allclose(first, second, atol=1e-6)
+    return bool(first == second)
 
 
 def _percent(before: pd.Series, after: pd.Series) -> pd.Series:

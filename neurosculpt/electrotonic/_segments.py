@@ -65,7 +65,8 @@ def check_resolution(rest: Rest, frequency: float) -> Floats:
     if coarse:
         warn(
             f"nseg is too coarse for {frequency:g} Hz in {counted(len(coarse), 'section')}, such "
-            f"as {coarse[0]}, so the result may be over 1% off. Triple nseg there."
+            f"as {coarse[0]}, so the result may be over 1% off. Triple nseg there, or raise the "
+            "resolution= of set_membrane."
         )
     return squares.real / 6 * (not coarse)
 

@@ -108,6 +108,12 @@ def evoked_spread(cell: Cell) -> Spread:
         raise Unmeasurable(
             f"No pulse of {_PULSE_MS:g} ms makes {cell.name} fire; leave out evoked=True."
         )
+    if spikes > 1:
+        warn(
+            "The pulse sets off a burst, which often comes with a spike of the dendrite's own. The "
+            "amplitudes are the highest before the soma's second spike, and may jump when an edit "
+            "ends the bursting; look at the result's waveform."
+        )
     t = np.linspace(0, _DT_MS * (len(trace) - 1), len(trace))
     return Spread(rest.snapshot.arbor, segments, t, np.array(trace), peak - resting)
 

@@ -116,10 +116,12 @@ def _summary(result: Experiment) -> str:
 
 def _overview(result: Experiment) -> Section:
     design = result._design
-    text = f"The changes with {treatment(design)}, and their 95% intervals. " + (
-        "The intervals are over cells, and each cell's own change is a small tick."
+    text = f"The changes with {treatment(design)}. " + (
+        "The 95% intervals are over cells, and each cell's own change is a small tick."
         if result._by_cell
-        else "The intervals are over replicates of this one cell, and say nothing of other cells."
+        else "The 95% intervals are over replicates of one cell, and say nothing of other cells."
+        if result.effects["lower"].notna().any()
+        else "They rest on one variant, and so have no intervals."
     )
     rows = headline_rows(design, result.effects, result.effects)
     if rows.empty:

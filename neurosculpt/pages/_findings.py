@@ -51,6 +51,7 @@ def findings(result: Experiment) -> list[str]:
     unchanged = not lead["signal"].item() and not measured["measure"].isin(ranked["measure"]).all()
     sentences = [
         _largest(result, opening, signals, exact),
+        *_one_spike(result, lead),
         *(_same_places(mean, lead, exact) if "change_kept_percent" in mean and len(mean) else ()),
         *(_control(result, lead) if design.control else ()),
         *_groups(result, lead),
@@ -94,6 +95,15 @@ def _largest(result: Experiment, opening: str, signals: pd.DataFrame, exact: boo
         f"{opening}, no measure changes clearly, since every interval includes zero. The largest "
         f"mean change is in {change}."
     )
+
+
+def _one_spike(result: Experiment, lead: pd.DataFrame) -> list[str]:
+    """A count and its rate come in steps, so one spike can look like a large and certain change."""
+    name = lead["measure"].item()
+    counts = _like(result.effects, lead.assign(measure=re.sub("rate_hz$", "spikes", name)))
+    counts = counts[(counts["condition"] == EDITED) & counts["measure"].str.endswith("spikes")]
+    text = "That is at most one spike more or fewer, so longer steps would give a firmer figure."
+    return [text] * bool((counts["change"].abs() <= 1).any())
 
 
 def _brief(value: float) -> str:
@@ -254,5 +264,7 @@ def _interval(row: pd.Series, kind: str, exact: bool) -> str:
     low, high = row[f"lower{kind}"], row[f"upper{kind}"]
     if exact or pd.isna(low):
         return ""
+    if low == high:
+        return " (the same every time)"
     low, high = (percent(each) if kind else as_text(each, "+") for each in (low, high))
     return f" (95% interval {low} to {high})"

@@ -23,11 +23,12 @@ def test_two_processes_compile_at_once_and_a_third_needs_no_compiler(tmp_path, c
 
     with ThreadPoolExecutor(2) as pool:
         assert list(pool.map(lambda _: load(), range(2))) == ["1.8\n"] * 2
-    (library,) = tmp_path.rglob("*nrnmech*.so")
-    assert load(**NO_COMPILER) == "1.8\n"
-    library.write_text("damaged")
+    libraries = list(tmp_path.rglob("*nrnmech*.so"))
+    assert 1 <= len(libraries) <= 2 and load(**NO_COMPILER) == "1.8\n"
+    for library in libraries:
+        library.write_text("damaged")
     assert load().endswith("1.8\n")
-    assert library.stat().st_size > 1000
+    assert max(each.stat().st_size for each in tmp_path.rglob("*nrnmech*.so")) > 1000
 
 
 def test_a_cache_that_cannot_be_written_is_done_without(tmp_path, compiler):

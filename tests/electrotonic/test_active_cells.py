@@ -57,7 +57,9 @@ def test_a_run_can_start_from_an_initialisation_made_before_the_measure(simulato
     assert list(recording) == whole.tolist()
 
 
-def test_a_run_that_goes_on_has_its_state_back_and_is_told_of_its_lost_events():
+def test_a_run_that_goes_on_has_its_state_back_and_is_told_of_its_lost_events(monkeypatch):
+    # With other cells loaded, a measure would run in a copy of the process and drop nothing.
+    monkeypatch.setattr("neurosculpt.cell.simulating._apart._worth_deleting", lambda _: [])
     model = template_model()
     model.drive.number = 1
     whole = run(model.soma(0.5))

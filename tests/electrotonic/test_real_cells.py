@@ -35,7 +35,8 @@ def test_macaque_cells_match_converged_plain_neuron(reference, name):
 
 
 def test_explicit_spines_and_both_corrections_agree(reference):
-    # F is one number a section, so cells with long bare stems differ more: see docs/signals.md.
+    # F is one number a section, so cells with long bare stems differ more: see
+    # docs/methods/signals.md.
     cell, found = macaque(reference, "May3h"), []
     for method in ("geometry", "membrane", None):
         ns.correct_for_spines(cell, method=method) if method else ns.build_spines(cell)

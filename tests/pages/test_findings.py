@@ -117,3 +117,12 @@ def test_groups_and_shares():
     assert numbers(only(said, "Of the change")) == pytest.approx(
         result.shares["share_percent"], abs=0.05
     )
+
+
+def test_a_change_of_one_spike_is_called_that():
+    measures, edits = {"firing": {"currents": [0.5], "duration": 30}}, {"cut": {"where": ["basal"]}}
+    result = ns.experiment(
+        pyramid_cell(active=True), edits, measures=[{"spikes": measures["firing"]}]
+    )
+    assert result.effects["change"].item() == 1
+    assert "at most one spike" in findings(result)[1]

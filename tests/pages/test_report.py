@@ -64,7 +64,7 @@ def demo(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(tmp_path_factory.mktemp("demo"))
         status, out, err = command("demo")
-        assert status == 0, err
+        assert status == 0 and "Warning" not in err and "the largest change is in" in err, err
         folder = Path("neurosculpt-demo").absolute()
     return folder, pd.read_csv(io.StringIO(out))
 
@@ -77,7 +77,7 @@ def test_the_demo_prints_the_corrected_cell_before_and_after(demo):
     assert resistance["before"] == pytest.approx(ns.input_resistance(cell))
     assert resistance["after"] > resistance["before"]
     lengths = printed.query("measure == 'length_um'")
-    assert lengths["after"].sum() / lengths["before"].sum() == pytest.approx(0.7, abs=0.005)
+    assert (lengths["after"] / lengths["before"]).tolist() == pytest.approx([1, 0.5], abs=0.005)
     pd.testing.assert_frame_equal(printed, pd.read_csv(folder / "before-after.csv"))
     assert matplotlib.image.imread(folder / "before-after.png").std() > 0
 
@@ -87,11 +87,17 @@ def test_the_page_is_complete_in_itself(demo):
     assert all(address.startswith(("data:", "#")) for address in page.addresses)
     assert "script" not in page.tags and "url(" not in page.text and "<sub>" not in page.text
     pictures = [address for address in page.addresses if address.startswith("data:image/png")]
-    assert len(pictures) > 20
+    assert len(pictures) > 15
     for address in pictures:
         assert matplotlib.image.imread(io.BytesIO(base64.b64decode(address[22:]))).std() > 0
     for words in (
-        *("before and after", "Dose and response", "Attenuation", "Backpropagation", "clustering"),
+        *(
+            "half of its basal",
+            "Dose and response",
+            "Attenuation",
+            "Backpropagation",
+            "same places",
+        ),
         *("simulated", "Rm 20,000 Ω·cm²", "(seed 1)", "Neural Comput 17", "Cereb Cortex 19"),
     ):
         assert words in page.text
@@ -99,9 +105,12 @@ def test_the_page_is_complete_in_itself(demo):
 
 def test_the_page_has_the_tables_numbers(demo):
     effects = pd.read_csv(demo[0] / "effects.csv")
-    chosen = "condition == 'edited' and prune_amount == 0.3 and measure == 'nbp_area_mv'"
+    chosen = "condition == 'edited' and prune_amount == 0.5 and measure == 'nbp_area_mv'"
     row = effects.query(f"{chosen} and region == 'basal'").iloc[0]
-    expected = row[["change_percent", "lower_percent", "upper_percent", "baseline", "mean", "n"]]
+    bounds = [
+        f"{name}{kind}_percent" for kind in ("", "_kept") for name in ("change", "lower", "upper")
+    ]
+    expected = row[[*bounds, "baseline", "mean", "n"]]
     shown = Read(demo[0] / "report.html").numbers("NBParea (mV)", "basal")
     assert shown == pytest.approx(expected.tolist(), abs=0.05)
 

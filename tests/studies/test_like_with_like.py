@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import neurosculpt as ns
@@ -109,3 +110,19 @@ def test_the_change_is_drawn_about_zero_and_against_the_other_state():
     assert shapes.get_array().max() == pytest.approx(expected.max())
     dots = np.vstack([each.get_offsets() for each in after.plot_against(before).collections])
     assert sorted(dots[:, 0]) == pytest.approx(sorted(before.segments["l_out"]))
+
+
+def test_results_that_were_measured_differently_are_not_compared():
+    cell = pyramid_cell(active=True)
+    spike = pd.DataFrame({"t_ms": [0, 0.5, 2], "v_mv": [-65, 20, -65]})
+    for measure, option, named in [
+        (ns.attenuation, {"site": 100}, "site"),
+        (ns.attenuation, {"channels": "dynamic"}, "channels"),
+        (ns.backpropagation, {"waveform": spike}, "waveform"),
+        (ns.backpropagation, {"from_rest": True}, "from_rest"),
+    ]:
+        with pytest.raises(ns.InputError, match=f"differ in their {named}"):
+            measure(cell, **option).change_from(measure(cell))
+    before = ns.attenuation(cell, 0, site=100)
+    ns.cut(cell, cell.site(150))
+    assert len(ns.attenuation(cell, 0, site=cell.site(100)).change_from(before)) == 4

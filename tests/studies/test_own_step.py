@@ -6,7 +6,7 @@ import pytest
 
 import neurosculpt as ns
 from tests.cell.models import pyramid_cell
-from tests.support import run_python
+from tests.support import random_cell, run_python
 
 pytestmark = pytest.mark.filterwarnings("ignore::neurosculpt.InputWarning")
 THINNER = {"scale_diameters": {"factor": [0.8]}}
@@ -85,3 +85,26 @@ def test_a_model_that_does_not_repeat_itself_is_named():
 def test_frozen_gates_are_warned_of_only_as_a_default(active, measure, warned):
     result = ns.experiment(pyramid_cell(active), THINNER, measures=[measure], replicates=1)
     assert ["'channels': 'dynamic'" in each for each in result.warnings] == [True] * warned
+
+
+MOVING = """
+import os
+import neurosculpt as ns
+
+def build():
+    os.chdir("model")
+    return ns.load("cell.swc")
+
+if __name__ == "__main__":
+    edits = {"scale_diameters": {"factor": [0.5, 2]}}
+    result = ns.experiment(build, edits, measures="area_um2", workers=2, output="out")
+    print(len(result.failures), len(result.results) > 0)
+"""
+
+
+def test_a_builder_may_change_into_its_models_folder(tmp_path):
+    (tmp_path / "model").mkdir()
+    random_cell(1).save(tmp_path / "model" / "cell.swc")
+    (tmp_path / "study.py").write_text(MOVING)
+    assert run_python("study.py", cwd=tmp_path).endswith("0 True\n")
+    assert (tmp_path / "out" / "results.csv").is_file()

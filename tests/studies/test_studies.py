@@ -61,7 +61,7 @@ def test_mainens_figure_and_the_three_answers(run, compiler):
     random_cell(2, sections=5).save("small.swc")
     printed = run("mainen_figure.py", "small.swc --currents 0.1 --duration 40").splitlines()
     assert printed[0].partition(",")[2] == printed[1].partition(",")[2] and len(printed) == 6
-    steps = run("three_answers.py", "small.swc --duration 30").splitlines()[0].split()
+    steps = run("three_answers.py", "small.swc --duration 60").splitlines()[0].split()
     assert float(steps[-2]) > float(steps[-4]) > 0
 
 

@@ -131,7 +131,12 @@ class Cell:
 
     @property
     def spines(self) -> pd.DataFrame:
-        """A row for each spine. It is a copy: changing it does not change the cell."""
+        """A row for each spine. It is a copy: changing it does not change the cell.
+
+        `spine_id` stays the same through all edits. The place is in `section`, `x`, `region`,
+        `path_distance_um`, `branch_order`, `stem`, `branch` and `branch_position_um`. `type` and
+        your table's own columns follow; one whose name clashes with these becomes `source_NAME`.
+        """
         return public_table(self._ledger, self._ledger.read())
 
     @property
@@ -179,6 +184,9 @@ class Cell:
         for section in self._ledger.anchor.wholetree() if name not in found else ():
             found.setdefault(section.name(), section)
         matches = [name] if name in found else [full for full in found if short_name(full) == name]
+        lost = (each for each, kept in self._ledger.kept.items() if kept == 0)
+        if not matches and any(name in (each, short_name(each)) for each in lost):
+            raise InputError(f"The section {name!r} has been cut off {self.name}; choose another.")
         if len(matches) != 1:
             raise InputError(
                 f"{self.name} has {'several sections' if matches else 'no section'} named "

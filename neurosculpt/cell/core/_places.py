@@ -25,9 +25,6 @@ class Site(NamedTuple):
     section: str
     x: float
 
-    def __repr__(self) -> str:
-        return repr(tuple(self))
-
 
 class LostPlace(Unmeasurable):
     """A place that was asked for has been cut off."""

@@ -39,7 +39,7 @@ def find_site(cell: Cell, site: Any) -> HocObject:
         site = cell.site(float(site))
     if isinstance(site, Site):
         if (place := cell.locate(*site)) is None:
-            raise LostPlace(f"The site {site} has been cut off {cell.name}; choose another.")
+            raise LostPlace(f"The site {tuple(site)} has been cut off {cell.name}; choose another.")
         site = place
     if isinstance(site, nrn.Segment):
         site = site.sec, site.x

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable
 from dataclasses import make_dataclass
 from typing import Annotated, Any
 
 import typer
 
+from neurosculpt._errors import InputError
 from neurosculpt.cli import _options as options
 from neurosculpt.cli._app import app
 from neurosculpt.cli._cell_sets import Folder, check_output
@@ -33,7 +35,9 @@ def _command(record: AnalysisRecord) -> Callable[..., None]:
         texts = {name: text for name, text in vars(typed).items() if text is not None}
         files = {name: texts.pop(name) for name in record.files if name in texts}
         given = files | {name: option_value(text) for name, text in texts.items()}
-        record.check("The command", given)
+        for name, default in record.options.items():
+            if default is inspect.Parameter.empty and name not in given:
+                raise InputError(f"The command lacks --{name}, which it needs; give it.")
         loaded = model.open(cell, loading, membrane, correction, spine_area)[0]
         result = record.function(loaded, **given)
         inputs = [cell, loading.spines, *files.values()]

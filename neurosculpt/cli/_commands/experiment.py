@@ -200,11 +200,12 @@ def _brief(result: Experiment) -> pd.DataFrame:
     rows = rows.drop(rows_with(rows, unedited).index)
     rows = rows.assign(measure=row_labels(rows))
     values = ["mean", "change_percent", "lower_percent", "upper_percent", "change_kept_percent"]
+    short = {"change_kept_percent": "kept_%", "condition": "kind"}
     shown = [*["condition"] * bool(design.control), *design.columns, "measure", "region", *values]
     return (
         rows.filter(shown)
         .dropna(subset="mean")
-        .rename(columns=lambda name: name.replace("_percent", "_%"))
+        .rename(columns=lambda name: short.get(name, name.replace("_percent", "_%")))
     )
 
 

@@ -30,8 +30,8 @@ from neurosculpt.sculpt.targets import Contents, TargetLike, read_target
 _LOCAL_UM = 50.0
 _MAX_NEW_UM = 200_000
 _WHY_MISSED = (
-    "A shell gains length only from tips that pass through it or from new branches, so check that "
-    "the changes of length and branch points suit each other; the table has every shell."
+    "A shell gains length only from tips that pass through it or from new branches, so its length "
+    "and its branch points cannot always both be met; the table has every shell."
 )
 
 

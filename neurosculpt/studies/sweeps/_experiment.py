@@ -109,6 +109,8 @@ def experiment(
     if output is not None and not isinstance(output, str | os.PathLike):
         raise InputError(f"output={output!r} is not a path; give the name of a folder.")
     folder = None if output is None else as_path(output)
+    # A builder may change the working folder.
+    folder = folder and folder.absolute()
     saved = folder and saved_manifest(folder)
     seed = resolve_seed(saved["design"].get("seed") if saved and seed is None else seed)
     step = import_function(after_edit) if isinstance(after_edit, str) else after_edit

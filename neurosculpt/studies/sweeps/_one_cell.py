@@ -6,7 +6,7 @@ import itertools
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, chdir, closing
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -90,7 +90,7 @@ def run_on_cell(
 
     `begun` is told of the design once the unedited cell has been measured.
     """
-    saved = saved_manifest(folder) if folder else None
+    saved, home = saved_manifest(folder) if folder else None, Path.cwd()
     with ExitStack() as stack:
         with noting_warnings() as noted:
             source = open_source(member, plan.parallel)
@@ -114,6 +114,8 @@ def run_on_cell(
         unedited = replace(unedited, warnings=tuple(noted))
         manifest = make_manifest(about, design.to_json(), plan.stored(runner.readouts))
         if plan.parallel:
+            # A builder may change folder, and its workers must start where it did.
+            stack.enter_context(chdir(home))
             names = {name for section in source.cell.all for name in mechanisms(section)}
             original = Original(identity, unedited, read_globals(sorted(names)))
             runner = Runner(design, runner.readouts, plan.after_edit, source.recipe, original)

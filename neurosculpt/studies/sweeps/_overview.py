@@ -70,7 +70,7 @@ def plot_shares(
         ax.hlines(y, own["lower_percent"], own["upper_percent"], color=style.INK, linewidth=0.8)
     middles = heights(rows, (count - 1) / 2)
     ax.plot(rows["change_percent"], middles, "|", color=style.INK, ms=13, mew=2, label="together")
-    return _finish(ax, "Share of the change (%)", True)
+    return _finish(ax, "Change due to each edit (%)", True)
 
 
 def overview_size(design: Sweep, effects: pd.DataFrame) -> tuple[float, float]:
