@@ -50,7 +50,8 @@ def common_rm(young, recorded):
     def excess(rm):
         return np.mean([resistance(model(files, rm)) for files in young.itertuples()]) - recorded
 
-    return round(optimize.brentq(excess, 3_000, 60_000, xtol=20), -1)
+    # From below, since a cell with too little leak fires by itself.
+    return round(optimize.newton(excess, 5_000, x1=8_000, tol=20), -1)
 
 
 def one_by_one(cells, recordings, rm, step):

@@ -53,6 +53,7 @@ def test_every_code_block_runs(page, example_files, tmp_path, request):
     if COMPILED.search(script(page)):
         request.getfixturevalue("compiler")
     shutil.copytree(example_files, tmp_path, dirs_exist_ok=True)
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
     (tmp_path / "page.py").write_text(f"{PRELUDE}{script(page)}\nprint('end')", encoding="utf-8")
     assert run_python("page.py", cwd=tmp_path).endswith("end\n")
 

@@ -88,7 +88,6 @@ if TYPE_CHECKING:
         OPEN_CIRCUIT,
         SPIKE_MV,
         Globals,
-        NoRest,
         Probe,
         Rest,
         at_rest,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from neurosculpt._errors import InputError
+from neurosculpt._errors import Unmeasurable
 from neurosculpt.cell import Cell, at_rest, instances, simulates
 from neurosculpt.electrotonic._cable import Cable
 from neurosculpt.electrotonic._current_clamp import CurrentClamp, current_clamp, run
@@ -60,7 +60,7 @@ def _by_decay(clamp: CurrentClamp, name: str) -> float:
         slowest = max(slowest, dt / ((last / now) ** (1 / 40) - 1))
         last, elapsed = now, elapsed + 40 * dt
     if not slowest:
-        raise InputError(
+        raise Unmeasurable(
             f"The voltage of {name} does not decay after a pulse, so it has no time constant."
         )
     return float(slowest)

@@ -59,7 +59,7 @@ class FactorSearch:
     def _brackets(self, start: float) -> Iterator[tuple[float, float]]:
         """Pairs of neighbours between which the miss changes sign, the more promising way first."""
         ways = [self._high, self._low]
-        if abs(self._miss(min(start + _STRIDE, self._high))) > abs(self._miss(start)):
+        if self._miss(min(start + _STRIDE, self._high)) / self._miss(start) > 1:
             ways.reverse()
         for limit in ways:
             near, stride = start, _STRIDE
@@ -87,7 +87,9 @@ class FactorSearch:
 
     def _middle_of_step(self, at: float) -> float:
         """A count meets its goal over a range of factors, whose middle is the safest answer."""
-        if self._miss(at) != 0 or not float(self.goal).is_integer():
+        if self._miss(at) != 0 or any(
+            value % 1 > 0 for value in (self.goal, *self.values.values())
+        ):
             return at
         edges = []
         for side in (-1, 1):

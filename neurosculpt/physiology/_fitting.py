@@ -12,8 +12,8 @@ import pandas as pd
 
 from neurosculpt import electrotonic
 from neurosculpt._checks import positive
-from neurosculpt._errors import InputError, noting_warnings, warn
-from neurosculpt.cell import LEAKS, Cell, NoRest, find_site, leak, one_edit, require_cell
+from neurosculpt._errors import InputError, Unmeasurable, noting_warnings, warn
+from neurosculpt.cell import LEAKS, Cell, find_site, leak, one_edit, require_cell
 from neurosculpt.physiology._factor_search import FactorSearch
 from neurosculpt.sculpt import chosen_segments, recorded
 
@@ -78,7 +78,7 @@ def fit_membrane(
                 )
 
     def measured(measure: Callable[[Cell], float], factors: dict[str, float]) -> float:
-        with cell.trial(), noting_warnings(), suppress(NoRest):
+        with cell.trial(), noting_warnings(), suppress(Unmeasurable):
             apply(factors)
             return measure(cell)
         return math.nan
@@ -89,7 +89,7 @@ def fit_membrane(
         search = FactorSearch(
             lambda f: measured(measure, factors | dict.fromkeys(names, f)), goal, _LIMITS
         )
-        factor = search.best(1e-6)
+        factor = search.best(1e-5)
         if not abs(search.values[factor] / goal - 1) < _CLOSE:
             reached = [value for value in search.values.values() if math.isfinite(value)] or [
                 math.nan

@@ -94,8 +94,8 @@ def test_the_page_is_complete_in_itself(demo):
         *(
             "half of its basal",
             "Dose and response",
-            "Attenuation",
-            "Backpropagation",
+            "All effects",
+            "Where the cell changes",
             "same places",
         ),
         *("simulated", "Rm 20,000 Ω·cm²", "(seed 1)", "Neural Comput 17", "Cereb Cortex 19"),
@@ -186,7 +186,7 @@ def test_own_measures_failures_and_the_whole_target(tmp_path, undrawn):
     def measure(cell):
         if len(cell.history) == 2 and cell.history[0].arguments["amount"] == 0.1:
             raise ValueError(HOSTILE)
-        return {HOSTILE: len(cell.all), "rate_hz": len(cell.history)}
+        return {HOSTILE: len(cell.all), "edits_hz": len(cell.history)}
 
     edits = {"prune": {"target": "ca3-stress", "amount": [0.1, None]}}
     edits["scale_diameters"] = {"factor": [1, 0.5]}
@@ -194,7 +194,7 @@ def test_own_measures_failures_and_the_whole_target(tmp_path, undrawn):
     page = Read(ns.report(result, tmp_path / "report.html"))
     assert "script" not in page.tags
     assert ["2", "1", f"The measure measure failed: ValueError: {HOSTILE}"] in page.rows
-    assert page.numbers("rate (Hz)", "cell") == [0, 2, 2]
+    assert page.numbers("edits (Hz)", "cell") == [0, 2, 2]
     assert "pruning to the whole target and diameters at 50%" in page.text
     result.plot(measure=HOSTILE).figure.canvas.draw()
     cell.dend[0].g_pas = 1

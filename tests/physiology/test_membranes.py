@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import neurosculpt as ns
+from neurosculpt.physiology._factor_search import FactorSearch
 from tests.cell.models import describe, plain_step, pyramid_cell
 from tests.support import random_cell
 
@@ -93,3 +94,10 @@ def test_a_recording_out_of_reach_leaves_the_cell_as_it_was():
     with pytest.raises(ns.InputError, match=r"5,?000 MΩ"):
         ns.fit_membrane(cell, input_resistance=5000)
     assert describe(cell.soma[0]) == before and not cell.history
+
+
+@pytest.mark.parametrize("goal", [1.1, 1.4, 0.9, 7])
+def test_a_search_never_sets_off_the_wrong_way(goal):
+    search = FactorSearch(lambda factor: factor, goal, (1e-3, 1e3))
+    assert search.best(1e-6) == pytest.approx(goal, rel=1e-5)
+    assert min(search.values) > 0.6 and len(search.values) < 14

@@ -176,7 +176,9 @@ def test_any_further_column_of_the_values_is_a_key_and_an_axis(monkeypatch):
     result = compared({"a": [100, 120], "b": [50, 60]}, ["length_um", firing])
     rows = result.summary.query("measure == 'rate_hz'")
     assert rows[["current_na", "n_group"]].to_numpy().tolist() == [[0.1, 2], [0.2, 2]]
-    assert result.formatted("own")["Measure"].tolist() == [f"rate (Hz) at 0.{n} nA" for n in (1, 2)]
+    assert result.formatted("own")["Measure"].tolist() == [
+        f"Firing rate (Hz) at 0.{n} nA" for n in (1, 2)
+    ]
     ax = result.plot(Figure().subplots(), kind="curve")
     np.testing.assert_allclose(ax.containers[1].lines[0].get_xydata(), [[0.1, 5.5], [0.2, 11]])
     assert ax.get_xlabel() == "Current (nA)"

@@ -168,14 +168,17 @@ def _let_gates_settle(advance: Callable[[], object], state: State) -> None:
     """A slow gate of a channel that is shut at rest does not show in the voltage, yet shapes
     firing.
     """
-    now = np.concatenate(state.read())
+    now, steps = np.concatenate(state.read()), 10
     # Some variables never settle, such as a clock or the rounding of a current near 0.
-    for _ in range(round(np.clip(_LONGEST_WAIT_MS / (10 * h.dt), 10, 100))):
-        for _ in range(10):
+    left = round(np.clip(_LONGEST_WAIT_MS / h.dt, 100, 1000))
+    while left > 0:
+        for _ in range(steps):
             advance()
         before, now = now, np.concatenate(state.read())
-        if np.allclose(now, before, rtol=1e-7 * 10 * h.dt, atol=1e-12, equal_nan=True):
+        if np.allclose(now, before, rtol=1e-7 * steps * h.dt, atol=1e-12, equal_nan=True):
             return
+        # Reading the state costs as much as many steps.
+        left, steps = left - steps, min(3 * steps, left - steps)
 
 
 _last_rest: tuple[bytes | None, list[Floats]] = None, []

@@ -79,7 +79,7 @@ def prune(
     >>> cell = ns.example()
     >>> result = ns.prune(cell, "ca3-stress", amount=0.3, region="basal", method="means", seed=1)
     >>> round(result.length_change, 2)
-    -0.16
+    -0.15
     """
     amount = None if amount is None else number("amount", amount, 0, 1)
     seed, plan = resolve_seed(seed), read_target(target, distance=distance)
