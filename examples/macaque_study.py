@@ -67,14 +67,13 @@ def one_by_one(cells, recordings, rm, step):
             "recorded spikes": recorded["spikes_230_pa"],
             "model spikes": ns.firing(cell, **step).summary["spikes"].item(),
         }
+        slowest = recorded.dropna().get("time_constant_ms")
         fit = ns.fit_membrane(
-            cell,
-            input_resistance=recorded["input_resistance_mohm"],
-            time_constant=recorded.dropna().get("time_constant_ms"),
+            cell, input_resistance=recorded["input_resistance_mohm"], time_constant=slowest
         )
         yield row | {
             "fitted leak": fit["leak_factor"],
-            "fitted capacitance": fit["capacitance_factor"],
+            "fitted capacitance": fit["capacitance_factor"] if slowest else np.nan,
         }
 
 

@@ -80,6 +80,18 @@ def test_code_that_changes_parked_sections_is_warned_of(recwarn):
         ns.input_resistance(cell)
 
 
+def test_a_new_synapse_on_lost_dendrite_is_warned_of_and_an_old_one_is_not(recwarn):
+    made = pyramid()
+    cell = ns.wrap(made[0], soma=made[0], apical=made[1])
+    synapses = [h.ExpSyn(made[2](0.5))]
+    ns.cut(cell, made[2])
+    h.finitialize()
+    assert not recwarn
+    synapses.append(h.ExpSyn(made[2](0.5)))
+    with pytest.warns(ns.InputWarning, match="1 synapse or electrode on dendrite.*locate"):
+        h.finitialize()
+
+
 @pytest.mark.parametrize(
     "script",
     [

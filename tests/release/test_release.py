@@ -4,6 +4,7 @@ import json
 from functools import cache
 from pathlib import Path
 
+import neuron
 import pytest
 from matplotlib.figure import Figure
 
@@ -14,6 +15,9 @@ from tests.support import nrniv
 
 pytestmark = pytest.mark.filterwarnings("ignore::neurosculpt.InputWarning")
 PINNED = {path.stem: json.loads(path.read_text()) for path in Path(__file__).parent.glob("*.json")}
+# NEURON 8 gave a release other numbers for these, and they are pinned as well.
+for path in Path(__file__).parent.glob(f"neuron-{neuron.__version__[0]}/*.json"):
+    PINNED[path.stem]["results"] |= json.loads(path.read_text())
 python_now, commands_now = cache(python_surface), cache(command_surface)
 
 

@@ -14,18 +14,20 @@ from neuron import h
 
 from neurosculpt._errors import counted, warn
 from neurosculpt._types import HocObject, Section
+from neurosculpt.cell.live._instances import has_point_processes
 from neurosculpt.cell.live._journal import Journal
 from neurosculpt.cell.live._membrane import fixed_parameters, mechanisms
-from neurosculpt.cell.live._synapses import exists
+from neurosculpt.cell.live._synapses import exists, point_processes
 
-_watched: WeakKeyDictionary[Journal, tuple[str, list[list[Any]]]] = WeakKeyDictionary()
+# For each edit: its cell's name, its parked sections' settings, and the point processes on them.
+_watched: WeakKeyDictionary[Journal, tuple[str, list[list[Any]], set[str]]] = WeakKeyDictionary()
 OWN_HANDLERS: list[HocObject] = []
 
 
 def watch_parked(journal: Journal, cell_name: str) -> None:
     """Note what the sections that an edit has parked are like. Each run looks at them again."""
     if journal.parked:
-        _watched[journal] = cell_name, list(map(_settings, journal.parked))
+        _watched[journal] = cell_name, list(map(_settings, journal.parked)), _processes(journal)
         if not OWN_HANDLERS:
             OWN_HANDLERS.append(h.FInitializeHandler(3, tell_of_changes))
 
@@ -33,9 +35,16 @@ def watch_parked(journal: Journal, cell_name: str) -> None:
 def tell_of_changes() -> None:
     """Warn, once for each change, if parked sections are not as their edit left them."""
     changed: dict[str, list[str]] = defaultdict(list)
-    for journal, (name, then) in list(_watched.items()):
-        now = list(map(_settings, journal.parked))
-        _watched[journal] = name, now
+    for journal, (name, then, known) in list(_watched.items()):
+        now, processes = list(map(_settings, journal.parked)), _processes(journal)
+        _watched[journal] = name, now, processes
+        if placed := processes - known:
+            warn(
+                "Your code has put "
+                f"{counted(len(placed), 'synapse or electrode', 'synapses or electrodes')} on "
+                f"dendrite that {name} has lost, such as {min(placed)}, where it has no effect on "
+                "the cell. cell.locate(section, x) tells where a place is now, or that it is gone."
+            )
         for section, old, new in zip(journal.parked, then, now, strict=False):
             changed[name] += [section.name()] if new and old != new else []
     for name, sections in changed.items():
@@ -48,6 +57,11 @@ def tell_of_changes() -> None:
                 "the living cell too. Call cell.commit() before such code, or in an experiment "
                 "give it as after_edit=."
             )
+
+
+def _processes(journal: Journal) -> set[str]:
+    sections = filter(exists, journal.parked) if has_point_processes() else ()
+    return {process.hname() for each in sections for process, _ in point_processes(each)}
 
 
 def _settings(section: Section) -> list[Any]:
