@@ -130,7 +130,7 @@ def _overview(result: Experiment) -> Section:
         )
     text += _TWO_FIGURES * bool(rows.filter(["change_kept"]).notna().any(axis=None))
     captions = {"effects": "All effects."}
-    if not result.group_effects.empty:
+    if not result.group_differences.empty:
         captions["groups"] = "The effects in each group of cells."
     with suppress(InputError):
         if len(design.factors) > 1 and len(result.shares):
@@ -153,7 +153,7 @@ def _curves(result: Experiment) -> dict[str, list[Picture]]:
         )
         measures = [*sorted(set(rows["measure"][fired]))[:1], *{"mean_mv"} & set(rows["measure"])]
         for factor in _varied(result):
-            for measure in measures:
+            for measure in measures * (rows[axis].nunique() > 1):
                 draw = partial(
                     result.plot, kind="curve", measure=measure, axis=axis, factor=factor.name
                 )

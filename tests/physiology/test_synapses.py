@@ -109,7 +109,7 @@ def test_many_weak_synapses_act_as_a_steady_conductance_whatever_the_length():
     )
     expected = (-65 * leak - 80 * inhibit) / (leak + excite + inhibit) + 65
     options = QUICK | {"density": 5, "weight": 0.002, "duration": 200, "warm_up": 100, "dt": 0.1}
-    for length in (300, 1200):
+    for length in (150, 600):
         row = ns.synaptic_drive(cable(length), 1000, **options).summary.iloc[0]
         assert row["mean_mv"] + 65 == pytest.approx(expected, rel=0.03)
         assert (row["synapses"], row["inhibitory_synapses"]) == (5 * length, length)
