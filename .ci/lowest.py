@@ -1,4 +1,4 @@
-"""Print the lowest version of each package that pyproject.toml allows, as pip's constraints."""
+"""Print the lowest version of each package that pyproject.toml allows, as pip's requirements."""
 
 import re
 import tomllib
