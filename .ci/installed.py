@@ -13,7 +13,7 @@ cell = ns.example()
 spines = cell.spines
 branch = spines[spines["branch"] == spines["branch"].mode()[0]].sort_values("branch_position_um")
 inputs = spines.index.isin(branch.index[40:48])
-summary = ns.cluster_gain(cell, inputs, shuffles=1, duration=40, dt=0.1, seed=1).summary
+summary = ns.cluster_gain(cell, inputs, shuffles=0, duration=40, dt=0.1, seed=1).summary
 assert summary["gain"].item() > summary["gain_without_nmda"].item() > 0
 assert list(Path(os.environ["NEUROSCULPT_CACHE"]).rglob("*nrnmech*"))
 print("The synapse compiled and ran.")

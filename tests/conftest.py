@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+# The many child processes would each compile the package anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 os.environ.setdefault("MPLBACKEND", "Agg")
 os.environ.setdefault("NEURON_MODULE_OPTIONS", "-nogui")
 # Keeps the compiled synapse out of the user's own cache.

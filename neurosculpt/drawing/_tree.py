@@ -203,4 +203,6 @@ def _differences(arbor: Arbor, pieces: Strokes, other: Arbor) -> tuple[Bools, Bo
     # Where two dendrites overlap, the nearest may be the other one: ask both arbors alike.
     here = nearest(arbor, middle[:, :3], _SAME_PLACE)[0] if arbor.regions else there
     lacking = dendritic & (distance > _SAME_PLACE)
-    return lacking, dendritic & ~lacking & ~np.isclose(there.diam, here.diam, rtol=0.005)
+    # A sliver at a cut or at a step in diameter may be matched with the wrong side of it.
+    long = np.linalg.norm((pieces.end - pieces.start)[:, :3], axis=1) > 20 * _SAME_PLACE
+    return lacking, dendritic & long & ~lacking & ~np.isclose(there.diam, here.diam, rtol=0.005)

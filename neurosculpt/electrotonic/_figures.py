@@ -108,7 +108,8 @@ def plot_backpropagation(
         ax.fill_between(distance, amplitude, color=colour, alpha=0.15, linewidth=0)
         ax.plot(distance, amplitude, color=colour, label=f"{name}: NBParea {area:.1f} mV")
     ax.set(xlabel="Path distance (µm)", ylabel=_AMPLITUDE)
-    style.legend(ax, loc="upper right")
+    faded = summary["nbp_area_mv"].min() < 0.7 * segments["amplitude_mv"].max()
+    style.legend(ax, loc="upper right" if faded else "lower left")
     return ax
 
 

@@ -24,6 +24,8 @@ _NUDGE_MV = 0.01
 _HUGE_CM, _HUGE_RA = 1e14, 1e30
 # Steps grow by 1% each, from 0.1 µs, until 100 s have passed.
 _TIMES_MS = np.append(0, np.cumsum(1e-4 * 1.01 ** np.arange(1620)))
+# At 0 Hz only the last current counts, so longer steps do.
+_STEADY_TIMES_MS = np.append(_TIMES_MS[:-20:8], _TIMES_MS[-20:])
 
 
 class LinearisedCell:
@@ -76,7 +78,8 @@ class LinearisedCell:
         transform = np.zeros((len(self._segments), len(omega)), dtype=complex)
         last, since = np.zeros(len(self._segments)), 0.0
         # A fixed step reports the current that flowed at its start.
-        for start, dt in zip(_TIMES_MS, np.diff(_TIMES_MS), strict=False):
+        times = _TIMES_MS if omega.any() else _STEADY_TIMES_MS
+        for start, dt in zip(times, np.diff(times), strict=False):
             h.dt = dt
             self._rest.advance()
             current = -capacitive()

@@ -94,12 +94,11 @@ def on_spines(cell: Cell) -> Layout:
     arbor, spines = anatomy(cell)
     index = pd.Index(arbor.names).get_indexer(spines["section"])
     along = np.where(arbor.backwards[index], 1 - spines["x"], spines["x"])
-    table = pd.concat(
-        [
-            spines.assign(arc_um=along * arbor.length[index], lost=False),
-            lost_spines(cell).assign(lost=True),
-        ]
-    )
+    tables = [
+        spines.assign(arc_um=along * arbor.length[index], lost=False),
+        lost_spines(cell).assign(lost=True),
+    ]
+    table = pd.concat([each for each in tables if len(each)] or tables[:1])
     table = table[~on_shaft(table)].sort_values("spine_id")
     identity = table["spine_id"].to_numpy(dtype=np.int64)
     section, region = (table[name].to_numpy(dtype=object) for name in ("section", "region"))

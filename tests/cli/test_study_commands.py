@@ -90,4 +90,4 @@ def test_each_command_gives_what_its_call_gives(path, tmp_path):
     assert ns.morphometry(ns.load(tmp_path / "cut.swc"))["max_path_distance_um"][
         0
     ] == pytest.approx(30, abs=0.01)
-    assert "lacks 'rates'" in command("synaptic-drive", path)[2]
+    assert "lacks --rates" in command("synaptic-drive", path)[2]
