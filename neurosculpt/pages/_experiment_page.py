@@ -57,6 +57,8 @@ def experiment_page(result: Experiment, view: bool) -> Page:
     sections += [_doses(result)] if result.effects["n"].any() else []
     sections += [*clustering_section(states), all_tables(result)]
     methods = experiment_methods(result, states[0].membrane if states else "")
+    if states and (count := states[0].simulated_spines):
+        methods[0] += f" {states[0].name} has {counted(count, 'simulated spine')}."
     methods += [*clustering_methods(states), _methods.software(result.manifest["software"])]
     edits = _methods.listed(dict.fromkeys(factor.record.noun for factor in design.factors))
     return Page(
