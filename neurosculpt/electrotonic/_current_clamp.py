@@ -17,7 +17,6 @@ from neurosculpt._types import Floats, HocObject
 from neurosculpt.cell import (
     OPEN_CIRCUIT,
     Cell,
-    Probe,
     Rest,
     at_rest,
     find_site,
@@ -53,12 +52,12 @@ def run(
 
     With `until_spike` the run ends soon after the first place has crossed the threshold.
     """
-    probe, advance, h.dt = Probe(places), rest.advance, dt
+    advance, h.dt = rest.advance, dt
     voltage = np.empty((steps + 1, len(places)))
-    voltage[0] = probe()
+    voltage[0] = [place.v for place in places]
     for step in range(1, steps + 1):
         advance()
-        voltage[step] = probe()
+        voltage[step] = [place.v for place in places]
         if until_spike and voltage[step - 1, 0] >= SPIKE_THRESHOLD_MV:
             voltage = voltage[: step + 1]
             break
