@@ -173,13 +173,18 @@ def test_bad_corrections_are_refused_and_change_nothing(spines, options, words):
 
 
 def test_spines_that_are_sections_already_are_not_folded_in_again():
-    cell = random_cell(1)
+    soma, dend, spine = (h.Section(name=name) for name in ("soma", "dend", "spine"))
+    soma.L, soma.diam, dend.L, dend.diam, spine.L, spine.diam = 10, 10, 20, 1, 1, 0.5
+    dend.connect(soma)
+    spine.connect(dend(0.5))
+    cell, before = ns.wrap(soma), area([soma, dend, spine])
     ns.add_spines(cell, 0.2, seed=1)
-    shaft = area(cell.all)
-    ns.build_spines(cell, region="basal")
+    added = len(cell.spines) - 1
     ns.correct_for_spines(cell)
-    expected = cell.spines["region"].map(SPINE_AREA).sum()
-    assert area(cell.soma[0].wholetree()) - shaft == pytest.approx(expected, rel=2e-3)
+    assert added > 0
+    assert area([soma, dend, spine]) - before == pytest.approx(
+        added * SPINE_AREA["basal"], rel=1e-3
+    )
 
 
 def test_a_density_that_is_changed_while_corrected_keeps_that_change():
