@@ -5,6 +5,7 @@ import pytest
 from neuron import h
 
 import neurosculpt as ns
+from neurosculpt.physiology._features import features
 from tests.cell.models import crossings, cylinder, describe, plain_step, pyramid_cell
 
 pytestmark = pytest.mark.filterwarnings("ignore::neurosculpt.InputWarning")
@@ -152,3 +153,26 @@ def test_mainen_and_sejnowskis_cells(reference, compiler, name):
     assert result.spikes["time_ms"].tolist() == pytest.approx(times, rel=within, abs=0.5)
     if name == "j7":
         assert ns.rheobase(cell) == pytest.approx(expected["rheobase_na"], rel=0.02)
+
+
+def test_the_holding_current_keeps_the_cell_at_its_potential_throughout():
+    result = ns.firing(pyramid_cell(active=True), 0, duration=20, holding=-75)
+    assert result.traces["v_mv"].to_numpy() == pytest.approx(-75, abs=0.05)
+
+
+def test_a_remembered_rest_is_dropped_when_the_leak_changes():
+    cell = pyramid_cell(active=True)
+    first = ns.firing(cell, 0, duration=1).rest_mv
+    for section in cell.dend:
+        section.e_pas -= 10
+    expected = plain_step(cell.soma[0](0.5), 0, 1)[0]
+    assert ns.firing(cell, 0, duration=1).rest_mv == pytest.approx(expected, abs=0.01)
+    assert expected < first - 0.1
+
+
+def test_a_spikes_width_is_resolved_to_the_time_step():
+    t = 0.025 * np.arange(1200)
+    for base in (0.6, 0.7, 0.9):
+        voltage = np.interp(t, [10, 10 + base / 2, 10 + base, 12], [-65, 35, -65, -70])
+        width = features(voltage, np.array([10.1]), 29, 0.025)["width_ms"]
+        assert width == pytest.approx(base / 2, abs=0.03)

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import neurosculpt as ns
+from neurosculpt.electrotonic._change import shared_lengths
 from tests.cell.models import pyramid_cell
 from tests.support import random_cell
 
@@ -126,3 +127,23 @@ def test_results_that_were_measured_differently_are_not_compared():
     before = ns.attenuation(cell, 0, site=100)
     ns.cut(cell, cell.site(150))
     assert len(ns.attenuation(cell, 0, site=cell.site(100)).change_from(before)) == 4
+
+
+def test_two_growths_share_only_the_old_dendrite_although_they_share_names():
+    cell, grown = random_cell(1), []
+    old = cell.arbor
+    for seed in (1, 2):
+        with cell.trial():
+            ns.grow(cell, "uniform", amount=0.5, seed=seed)
+            grown.append(cell.arbor)
+    assert set(grown[0].names) & set(grown[1].names) > set(old.names)
+    assert shared_lengths(*grown)[0].sum() == pytest.approx(old.edges.length.sum(), rel=1e-4)
+
+
+def test_the_contrast_at_the_same_places_is_the_edits_change_minus_the_controls():
+    edits = {"prune": {"target": "ca3-stress", "method": "means", "amount": [0.3]}}
+    options = {"measures": "l_in", "frequencies": 0, "replicates": 2, "seed": 1}
+    result = ns.experiment(random_cell(5, sections=20), edits, control="region", **options)
+    kept = result.effects.pivot(index="region", columns="condition", values="change_kept")
+    found = result.contrasts.set_index("region")["difference_kept"]
+    assert found.tolist() == pytest.approx((kept["edited"] - kept["control"]).tolist())
