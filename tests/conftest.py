@@ -26,8 +26,13 @@ settings.load_profile("quick")
 
 @pytest.fixture(scope="module", autouse=True)
 def no_cells_left_over():
-    """NEURON simulates every section that exists, so another module's would slow this one's."""
+    """NEURON simulates every section that exists, so another module's would slow this one's.
+
+    What survives is mostly numba's compiler, which later collections need not search again.
+    """
+    gc.unfreeze()
     gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
