@@ -115,12 +115,49 @@ def experiment():
     return {"results": result.results, "effects": result.effects, "contrasts": result.contrasts}
 
 
+def edits_of_parts():
+    cell, found = ns.example(), {}
+    calls = {
+        "the tuft": lambda: ns.cut(cell, "tuft"),
+        "far tips": lambda: ns.cut(cell, "terminal", between=(120, None)),
+        "obliques": lambda: ns.prune(cell, "uniform", amount=0.4, where="oblique", seed=1),
+        "spared": lambda: ns.prune(cell, "ca3-stress", amount=0.5, spare="trunk", seed=2),
+        "growth": lambda: ns.grow(cell, "uniform", amount=0.3, where="tuft", seed=3),
+        "more spines": lambda: ns.add_spines(cell, 0.5, where="oblique", seed=4),
+        "fewer spines": lambda: ns.thin_spines(cell, 0.5, where="terminal", seed=5),
+    }
+    for name, call in calls.items():
+        with cell.trial():
+            call()
+            found[name] = tree(cell)
+    return found
+
+
+def physiology():
+    cell = ns.example()
+    ns.cut(cell, "tuft")
+    drive = {"nmda": False, "duration": 20, "warm_up": 0, "density": 0.1, "seed": 1}
+    found = {
+        "time constant": ns.time_constant(cell),
+        "epsp": ns.epsp_map(cell).summary,
+        "drive": ns.synaptic_drive(cell, 20, **drive).summary,
+        "lesions": ns.lesion_map(cell, "input_resistance").branches.head(4),
+        "rescue": ns.rescue(cell, "input_resistance", "g_pas").factor,
+        "fit": ns.fit_membrane(cell, input_resistance=60, time_constant=12).to_dict(),
+    }
+    ns.set_membrane(cell, "mainen-1996")
+    ns.scale_membrane(cell, "km", 0.5)
+    return found | {"firing": ns.firing(cell, [-0.1, 0.3], duration=40).summary}
+
+
 SCENARIOS = {
     **{f"edits with seed {seed}": lambda seed=seed: edits(seed) for seed in SEEDS},
     "measures": measures,
     "active measures": active_measures,
     "clusters": clusters,
     "experiment": experiment,
+    "edits of parts": edits_of_parts,
+    "physiology": physiology,
 }
 
 

@@ -73,11 +73,13 @@ def assert_holds(then, now, where):
         assert now == (pytest.approx(then, 1e-6, 1e-9) if isinstance(then, float) else then), where
 
 
-@pytest.mark.parametrize(
-    ("release", "scenario"), [(name, each) for name in PINNED for each in PINNED[name]["results"]]
-)
-def test_seeds_give_the_same_trees_spines_and_measures(release, scenario):
-    assert_holds(PINNED[release]["results"][scenario], plain(SCENARIOS[scenario]()), scenario)
+@pytest.mark.parametrize("scenario", SCENARIOS)
+def test_seeds_give_the_same_trees_spines_and_measures(scenario):
+    now = plain(SCENARIOS[scenario]())
+    releases = [name for name in PINNED if scenario in PINNED[name]["results"]]
+    assert releases
+    for name in releases:
+        assert_holds(PINNED[name]["results"][scenario], now, f"{scenario} of {name}")
 
 
 def test_plots_keep_their_options():
@@ -102,7 +104,7 @@ def test_plots_keep_their_options():
         assert ax.has_data()
 
 
-# Every HOC call of the release, with the least and the most arguments.
+# Every HOC call of 0.1.0, with the least and the most arguments.
 HOC_CALLS = """
     set_apical("dendrite_1*")
     prune("ca3-stress"); undo(); prune("uniform", 0.1, 1, "basal"); prune("ca3-stress", 0.1, 2, "")
@@ -127,9 +129,48 @@ HOC_ANSWERS = [
 ]
 
 
-def test_every_hoc_call_gives_what_it_gave(tmp_path):
+# The calls and options that 0.2.0 added.
+LATER_HOC_CALLS = """
+    set_apical("dendrite_1*"); set_parts(300)
+    =site(100, file); site(100, file, "basal")
+    cut("tuft"); undo(); cut("terminal", "basal"); cut("apical", "between=250,none")
+    =locate("dendrite_1[0]", 0.1); =locate(file, 0.1)
+    prune("ca3-stress", 0.1, 1, "basal", "method=means")
+    scale_membrane("g_pas", 2); scale_membrane("cm", 1.5, "basal")
+    =rescue("input_resistance", "g_pas"); =time_constant()
+    correct_for_spines("geometry", 0.83, 1); fit_membrane(100); fit_membrane(80, 15)
+    =epsp_map("basal"); =epsp_map("apical", "epsp_local_mv")
+    =synaptic_drive(5, "mean_mv", 1, "density=0.1", "nmda=false", "duration=20", "warm_up=0")
+    =measure("l_in", "apical", "frequencies=100"); =measure("input_resistance_mohm")
+    lesion_map("input_resistance", "lesions.csv"); view("view.html"); view("view.html", "cm")
+    cut("terminal"); commit(); set_membrane("mainen-1996")
+    =firing(0.5, "latency_ms", 20); =rheobase(10); save("cell.swc", "spines.csv")
+"""
+LATER_HOC_ANSWERS = [
+    0.18849787,
+    0.1,
+    -1.0,
+    1.2182713,
+    11.642355,
+    0.47635584,
+    2.2836481,
+    -63.563758,
+    1.6746919,
+    80.000183,
+    1.3727674,
+    0.048270721,
+    0.0,
+]
+
+
+@pytest.mark.parametrize(
+    ("script", "answers"),
+    [(HOC_CALLS, HOC_ANSWERS), (LATER_HOC_CALLS, LATER_HOC_ANSWERS)],
+    ids=["4498149", "e2d7069"],
+)
+def test_every_hoc_call_gives_what_it_gave(tmp_path, script, answers):
     (tmp_path / "spike.csv").write_text("t_ms,v_mv\n0,-65\n0.5,20\n2,-65\n")
-    calls = [call.strip() for line in HOC_CALLS.splitlines() for call in line.split(";")]
+    calls = [call.strip() for line in script.splitlines() for call in line.split(";")]
     lines = [
         f'printf("= %.12g\\n", sculpt.{call[1:]})' if call[0] == "=" else f"{{sculpt.{call}}}"
         for call in filter(None, calls)
@@ -151,4 +192,4 @@ def test_every_hoc_call_gives_what_it_gave(tmp_path):
     """
     out, err = nrniv("\n".join([start, *lines, end]), tmp_path)
     said = [float(line[2:]) for line in out.splitlines() if line.startswith("= ")]
-    assert said == pytest.approx(HOC_ANSWERS, rel=1e-5), err
+    assert said == pytest.approx(answers, rel=1e-5), err
