@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.extending import register_jitable
 
 from neurosculpt._errors import warn
 
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 _KERNELS: list[Any] = []
 
 
@@ -28,6 +30,14 @@ def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
         return _KERNELS[-1]
 
     return compiled
+
+
+def part(function: _Function) -> _Function:
+    """Mark a part of a kernel that makes no array. It is compiled into the kernels that call it.
+
+    It counts no references to its arrays, which would take most of a short step's time.
+    """
+    return cast(_Function, register_jitable(_nrt=False, forceinline=True)(function))
 
 
 def compiled_so_far() -> dict[tuple[str, str], list[Any]]:

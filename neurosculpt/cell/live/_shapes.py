@@ -19,6 +19,7 @@ from neurosculpt.cell.live._synapses import exists
 # Reused, because NEURON 9.0 leaks a little memory with every object that Python makes.
 OWN_VECTORS = [h.Vector() for _ in range(5)]
 # Points reach HOC through the last one's memory, ten times as fast as `from_python` takes them.
+# Its last number is never written, so that it looks like no recording.
 _MOST_STAGED = 1024
 _STAGE = OWN_VECTORS[4].resize(4 * _MOST_STAGED).as_numpy().reshape(4, -1)
 h("""
@@ -49,7 +50,7 @@ def write_shape(section: Section, rows: Floats) -> None:
     if not exists(section):
         return
     if has_points(rows):
-        if len(rows) <= _MOST_STAGED and len(OWN_VECTORS[4]) == _STAGE.size:
+        if len(rows) < _MOST_STAGED and len(OWN_VECTORS[4]) == _STAGE.size:
             _STAGE[:, : len(rows)] = rows.T
             _write_points(*OWN_VECTORS, len(rows), sec=section)
             return

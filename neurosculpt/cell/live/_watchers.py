@@ -51,7 +51,7 @@ def pointers_into(lost: Collection[Section], shortened: Collection[Section] = ()
 
 def recorded_places(changed: Collection[Section], sections: Iterable[Section]) -> list[str]:
     """Places on the `changed` sections whose voltage is the last sample of some Vector."""
-    for vector in OWN_VECTORS:
+    for vector in OWN_VECTORS[:4]:
         vector.resize(0)
     h.neurosculpt_last_samples(OWN_VECTORS[0])
     # Only a number that a simulation has made, with all its digits, is evidence.

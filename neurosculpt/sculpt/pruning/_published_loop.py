@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from neurosculpt._kernels import kernel
+from neurosculpt._kernels import kernel, part
 from neurosculpt._types import Floats, Ints
 from neurosculpt.sculpt.search import TRACE, Stretches, contents_of, kept_children
 from neurosculpt.sculpt.targets import Contents
@@ -81,7 +81,7 @@ def _loop(
                 left -= _retract(tree, kept, floor, children, tips, slot, gone, left)
 
 
-@kernel()
+@part
 def _retract(
     tree: Stretches,
     kept: Floats,
@@ -111,7 +111,7 @@ def _retract(
     return taken
 
 
-@kernel()
+@part
 def twig_odds(
     tree: Stretches,
     kept: Floats,

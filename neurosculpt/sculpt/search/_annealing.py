@@ -8,10 +8,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from neurosculpt._kernels import kernel
+from neurosculpt._kernels import kernel, part
 from neurosculpt._types import Floats, Ints
 
-# Records rather than separate arrays: numba counts references to each array at every step.
 Records: TypeAlias = NDArray[Any]
 STRETCH = np.dtype(
     [
@@ -64,13 +63,14 @@ def cool(
     It is one kernel because handing a generator to numba takes as long as a thousand moves.
     """
     best_tree, best_shells, above_best = tree.copy(), shells.copy(), 0.0
+    run = np.empty(2 * len(tree), dtype=np.int64)
     for stage in range(len(temperatures) + 1):
         last = stage == len(temperatures) or (not priced and _is_met(shells))
         if last:
             _copy(best_tree, tree)
             _copy(best_shells, shells)
         temperature = 0.0 if last else temperatures[stage]
-        above_best += anneal(tree, shells, free, offspring, temperature, moves, rng)
+        above_best += anneal(tree, shells, free, offspring, run, temperature, moves, rng)
         if last:
             return
         if above_best <= 0:
@@ -79,14 +79,14 @@ def cool(
             above_best = 0.0
 
 
-@kernel(inline="always")
+@part
 def _copy(source: Records, target: Records) -> None:
     # Slices of records would take seconds to compile.
     for index in range(len(source)):
         target[index] = source[index]
 
 
-@kernel(inline="always")
+@part
 def _is_met(shells: Records) -> bool:
     met = True
     for index in range(len(shells)):
@@ -95,12 +95,13 @@ def _is_met(shells: Records) -> bool:
     return met
 
 
-@kernel()
+@part
 def anneal(
     tree: Records,
     shells: Records,
     free: Ints,
     offspring: Ints,
+    run: Ints,
     temperature: float,
     moves: int,
     rng: np.random.Generator,
@@ -109,8 +110,8 @@ def anneal(
 
     A move retracts or extends one tip by a run of stretches. Where that costs too much, a second
     tip may move the other way, so that a shell can trade twigs without paying in between.
+    `run` is room for the stretches of both.
     """
-    run = np.empty(2 * len(tree), dtype=np.int64)
     total = 0.0
     for _ in range(moves):
         stretch = free[int(rng.random() * len(free))]
@@ -134,13 +135,13 @@ def anneal(
     return total
 
 
-@kernel(inline="always")
+@part
 def _can_toggle(tree: Records, stretch: int) -> bool:
     parent = tree[stretch].parent
     return tree[stretch].children == 0 and (parent < 0 or tree[parent].present)
 
 
-@kernel(inline="always")
+@part
 def _partner(
     tree: Records, shells: Records, free: Ints, shell: int, present: bool, rng: np.random.Generator
 ) -> int:
@@ -153,7 +154,7 @@ def _partner(
     return -1
 
 
-@kernel(inline="always")
+@part
 def _run(
     tree: Records,
     shells: Records,
@@ -184,7 +185,7 @@ def _run(
     return count, rise
 
 
-@kernel(inline="always")
+@part
 def _toggle(tree: Records, shells: Records, index: int) -> float:
     """Add an absent stretch or remove a tip, and return the rise in cost."""
     stretch = tree[index]
@@ -206,7 +207,7 @@ def _toggle(tree: Records, shells: Records, index: int) -> float:
     return rise
 
 
-@kernel(inline="always")
+@part
 def _shift(shell: Any, low: float, high: float) -> float:
     """Move the ends of a shell's range, and return the rise in its distance from the goal."""
     was = max(shell.low, -shell.high, 0.0)
