@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 
 import neurosculpt as ns
 from neurosculpt.sculpt.pruning._pruner import _searches
+from neurosculpt.sculpt.targets._target import _ratios
 
 FREQUENCIES = (0, 100, 200, 300, 400, 500)
 DT_MS = 0.005
@@ -99,6 +100,7 @@ def _variant(size: int) -> Race:
     def ours() -> np.ndarray:
         # Each call must search anew, as a new replicate would.
         _searches.cache_clear()
+        _ratios.cache_clear()
         with cell.trial():
             ns.prune(cell, "ca3-stress", amount=0.3, seed=1)
             ns.correct_for_spines(cell)

@@ -39,18 +39,18 @@ def morphometry(cell: Cell, *, area: str = "representative") -> pd.DataFrame:
     """
     arbor, spines = spines_by_region(cell)
     shapes, real = spine_shapes(spines, area), ~on_shaft(spines)
-    rows, regions = [], spines["region"].to_numpy()
+    rows, areas, volumes = [], shapes.area, shapes.volume
     for region in chosen_regions(arbor, None):
         row = _shaft_totals(arbor, region)
-        here = real & (regions == region)
+        here = real & (spines["region"].array == region)
         rows.append(
             {
                 "region": region,
                 **row,
                 "spines": int(here.sum()),
                 "spine_density_per_um": _per(here.sum(), row["length_um"]),
-                "spine_area_um2": shapes.area[here].sum(),
-                "spine_volume_um3": shapes.volume[here].sum(),
+                "spine_area_um2": areas[here].sum(),
+                "spine_volume_um3": volumes[here].sum(),
             }
         )
     return pd.DataFrame(rows)
@@ -66,8 +66,8 @@ def _trunk_diameter(arbor: Arbor) -> float:
 
 def _shaft_totals(arbor: Arbor, region: str) -> dict[str, float]:
     edges, branches = arbor.edges, arbor.branches
-    here, ends_here = edges.region == region, branches.region == region
-    length = edges.length[here]
+    here, ends_here = (arbor.region == region)[edges.section], branches.region == region
+    length, met = edges.length[here], np.bincount(edges.branch[here], minlength=len(ends_here)) > 0
     diameter = (edges.start_diam + edges.end_diam)[here] / 2
     return {
         "length_um": length.sum(),
@@ -75,8 +75,8 @@ def _shaft_totals(arbor: Arbor, region: str) -> dict[str, float]:
         "volume_um3": edges.volume[here].sum(),
         "branch_points": int((branches.children[ends_here] > 1).sum()),
         "tips": int((branches.children[ends_here] == 0).sum()),
-        "stems": len(np.unique(branches.stem[edges.branch[here]])),
-        "max_branch_order": int(branches.order[edges.branch[here]].max()),
+        "stems": len(np.unique(branches.stem[met])),
+        "max_branch_order": int(branches.order[met].max()),
         "max_path_distance_um": (edges.path[here] + length).max(),
         "mean_diameter_um": _per((diameter * length).sum(), length.sum()),
         "trunk_diameter_um": _trunk_diameter(arbor) if region == "apical" else np.nan,

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from neurosculpt._checks import choice
 from neurosculpt._errors import InputError, counted
 from neurosculpt._types import Floats
+from neurosculpt.arbor._arrays import ranges
 from neurosculpt.arbor._dendrites import DENDRITIC, Branches, Edges, SectionGraph, trace_dendrites
 
 
@@ -57,7 +58,8 @@ class Arbor(SectionGraph):
 
         A soma that is given by L and diam lies amid the first points of the unedited cell's stems.
         """
-        soma = self.xyz[np.repeat(self.region == "soma", np.diff(self.offsets))]
+        somatic = np.flatnonzero(self.region == "soma")
+        soma = self.xyz[ranges(self.offsets[somatic], np.diff(self.offsets)[somatic])]
         placed = soma[np.isfinite(soma[:, 0])]
         if len(soma) and not len(placed):
             if self._centre is not None:

@@ -61,6 +61,10 @@ class Edges(ReadOnlyArrays):
     @property
     def area(self) -> Floats:
         """Membrane area in µm², as NEURON counts it."""
+        return self._area.copy()
+
+    @cached_property
+    def _area(self) -> Floats:
         # Without 3-D points NEURON sees cylinders, with no ring where the diameter steps.
         step = (self.length == 0) & np.isnan(self.start[:, 0])
         return np.where(step, 0.0, cone_area(self.length, self.start_diam, self.end_diam))

@@ -87,9 +87,33 @@ def cut_into_shells(arbor: Arbor, bounds: Floats, distance: str) -> Pieces:
 # Every variant of an experiment starts from one arbor, and ends with another.
 @lru_cache(maxsize=2)
 def _cut(arbor: Arbor, radii: tuple[float, ...], distance: str) -> Pieces:
-    bounds = np.array(radii, dtype=np.float64)
-    length, path = arbor.edges.length, arbor.edges.path
-    lines = _Lines.of(arbor) if distance == "radial" else None
+    bounds, edges = np.array(radii, dtype=np.float64), arbor.edges
+    # No place on an edge is farther than its length from its start. Most are far from any bound.
+    far, reach = edges.path if distance == "path" else _radii(arbor), edges.length + 1e-6
+    shell = np.searchsorted(bounds, far, side="right")
+    around = np.concatenate([[-np.inf], bounds, [np.inf]])
+    close = np.flatnonzero((far - reach <= around[shell]) | (far + reach >= around[shell + 1]))
+    cut = _cut_edges(arbor, close, bounds, distance)
+    counts = np.ones(len(far), dtype=np.int64)
+    counts[close] = np.bincount(cut.edge, minlength=len(close))
+    edge = np.repeat(np.arange(len(far)), counts)
+    pieces = Pieces(edge, np.zeros(len(edge)), edges.length[edge], shell[edge] - 1)
+    rows = ranges((counts.cumsum() - counts)[close], counts[close])
+    pieces.start[rows], pieces.stop[rows], pieces.shell[rows] = cut.start, cut.stop, cut.shell
+    return pieces
+
+
+def _radii(arbor: Arbor) -> Floats:
+    """How far each edge starts from the soma's centre."""
+    require_3d(arbor, "Radial distance")
+    start = arbor.edges.start - arbor.centre
+    return np.sqrt(_dot(start, start))
+
+
+def _cut_edges(arbor: Arbor, chosen: Ints, bounds: Floats, distance: str) -> Pieces:
+    """The pieces of the `chosen` edges, which their `edge` indexes."""
+    length, path = arbor.edges.length[chosen], arbor.edges.path[chosen]
+    lines = _Lines.of(arbor, chosen) if distance == "radial" else None
     if lines is None:
         crossed, bound = _bounds_between(bounds, path, path + length)
         at = bound - path[crossed]
@@ -125,11 +149,11 @@ class _Lines(NamedTuple):
     end_radii: tuple[Floats, Floats]
 
     @classmethod
-    def of(cls, arbor: Arbor) -> _Lines:
-        require_3d(arbor, "Radial distance")
+    def of(cls, arbor: Arbor, chosen: Ints) -> _Lines:
         edges, centre = arbor.edges, arbor.centre
-        start, end = edges.start - centre, edges.end - centre
-        direction = (end - start) / np.where(edges.length > 0, edges.length, np.inf)[:, None]
+        start, end = edges.start[chosen] - centre, edges.end[chosen] - centre
+        length = edges.length[chosen]
+        direction = (end - start) / np.where(length > 0, length, np.inf)[:, None]
         foot = -_dot(start, direction)
         nearest = start + foot[:, None] * direction
         radii = np.sqrt(_dot(start, start)), np.sqrt(_dot(end, end))

@@ -70,8 +70,8 @@ def spine_shapes(
     A synapse on the shaft has no size.
     """
     is_spine = ~on_shaft(spines)
-    apical = (spines["region"] == "apical").to_numpy(dtype=bool)[:, None]
-    usual = np.where(apical, _REPRESENTATIVE["apical"], _REPRESENTATIVE["basal"]).T
+    apical = np.asarray(spines["region"].array == "apical", dtype=np.int64)
+    usual = np.transpose([_REPRESENTATIVE["basal"], _REPRESENTATIVE["apical"]]).take(apical, axis=1)
     if choice("area", area, SPINE_SIZES) == "representative":
         return SpineShapes(*(usual * is_spine))
 

@@ -7,7 +7,7 @@ from neurosculpt._lazy import export
 if TYPE_CHECKING:
     from neurosculpt.electrotonic._attenuation import Attenuation, attenuation
     from neurosculpt.electrotonic._backpropagation import Backpropagation, backpropagation
-    from neurosculpt.electrotonic._cable import Cable
+    from neurosculpt.electrotonic._cable import Cable, cable_of
     from neurosculpt.electrotonic._change import (
         SegmentMap,
         change_by_place,

@@ -163,7 +163,7 @@ def attenuation(
     hertz = checked_frequencies(frequencies)
     choice("weight", weight, _WEIGHTS)
     choice("channels", channels, CHANNELS)
-    with at_rest(cell, stepped=False) as rest:
+    with at_rest(cell, stepped=False, resets=channels == "dynamic") as rest:
         place = rest.reference if site is None else find_site(cell, site)
         segments = dendritic_segments(rest)
         excess = check_resolution(rest, max(hertz))

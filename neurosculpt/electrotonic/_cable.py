@@ -5,8 +5,9 @@ Units are µS, nF, MΩ, mV and ms.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -15,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from neurosculpt._types import Floats, HocObject, Ints, Section
 from neurosculpt.arbor import ranges
-from neurosculpt.cell import OWN_VECTORS, along, section_list, values_of
+from neurosculpt.cell import OWN_VECTORS, Rest, along, section_list, values_of
 
 Complex: TypeAlias = NDArray[np.complex128]
 
@@ -105,28 +106,34 @@ class Cable:
 
     def impedances(self, admittance: Complex, source: int) -> Impedances:
         """Two passes over the tree (Hines's method), for all nodes and frequencies at once."""
-        load, axial = admittance.copy(), self.axial[:, None]
-        own = np.empty_like(load)
+        order, place = self.by_depth, np.argsort(self.by_depth)
+        load, axial = admittance[order], self.axial[order, None].astype(complex)
+        passed = np.empty_like(load)
         for nodes, parents, distinct in reversed(self._levels):
-            own[nodes] = 1 / (axial[nodes] + load[nodes])
-            seen = axial[nodes] * own[nodes] * load[nodes]
+            passed[nodes] = axial[nodes] / (axial[nodes] + load[nodes])
             if distinct:
-                load[parents] += seen
+                load[parents] += passed[nodes] * load[nodes]
             else:
-                np.add.at(load, parents, seen)
-        current = np.zeros_like(load)
-        current[source], node = 1, source
-        while node:
-            current[self.parent[node]] = self.axial[node] * own[node] * current[node]
-            node = self.parent[node]
-        local, transfer = own, current
-        local[0] = 1 / load[0]
-        transfer[0] *= local[0]
+                np.add.at(load, parents, passed[nodes] * load[nodes])
+        passed[0], own = 0, 1 / (axial + load)
+        # A node's transfer and input impedances, first with its parent held at rest.
+        found, node = np.stack([np.zeros_like(own), own], axis=1), source
+        current = np.ones_like(own[0])
+        while node >= 0:
+            found[place[node], 0] = own[place[node]] * current
+            node, current = self.parent[node], passed[place[node]] * current
+        inherited = np.stack([passed, passed * passed], axis=1)
         for nodes, parents, _ in self._levels:
-            passed = axial[nodes] * own[nodes]
-            transfer[nodes] = own[nodes] * transfer[nodes] + passed * transfer[parents]
-            local[nodes] = own[nodes] + passed * passed * local[parents]
-        return Impedances(transfer, local, load)
+            found[nodes] += inherited[nodes] * found.take(parents, axis=0)
+        return Impedances(found[place, 0], found[place, 1], load[place])
+
+    def magnitudes(
+        self, admittance: Complex, source: int, nodes: Ints
+    ) -> Iterator[tuple[float, Floats, Floats]]:
+        """For each frequency: the source's input impedance, and the nodes' transfer and own."""
+        with np.errstate(all="ignore"):
+            transfer, local = (np.abs(each).T for each in self.impedances(admittance, source)[:2])
+        return zip(local[:, source], transfer[:, nodes], local[:, nodes], strict=True)
 
     def resting_voltages(self) -> Floats:
         """Where the leaks alone hold each node."""
@@ -162,14 +169,35 @@ class Cable:
         return splu(sparse.csc_matrix(sparse.diags_array(self.diagonal) - links - links.T)).solve
 
     @cached_property
-    def _levels(self) -> list[tuple[Ints, Ints, bool]]:
-        """The nodes at each depth but 0, their parents, and whether no two share a parent."""
-        depth = [0] * len(self.parent)
-        for node, parent in enumerate(self.parent.tolist()[1:], 1):
-            depth[node] = depth[parent] + 1
-        order = np.argsort(depth, kind="stable")
-        levels = np.split(order, np.cumsum(np.bincount(depth))[:-1])[1:]
+    def by_depth(self) -> Ints:
+        """The nodes, ordered by how many others lie between each and the root."""
+        return np.argsort(self._depths, kind="stable")
+
+    @cached_property
+    def _depths(self) -> Ints:
+        depth, above = (self.parent >= 0).astype(np.int64), np.maximum(self.parent, 0)
+        while above.any():
+            depth, above = depth + depth[above], above[above]
+        return depth
+
+    @cached_property
+    def _levels(self) -> list[tuple[slice, Ints, bool]]:
+        """Places in `by_depth`: the nodes at each depth but 0, and their parents. And whether no
+        two share a parent.
+        """
+        ends = np.cumsum(np.bincount(self._depths)).tolist()
+        forks = set(self._depths[np.flatnonzero(np.bincount(self.parent[1:]) > 1)].tolist())
+        parents = np.argsort(self.by_depth)[self.parent[self.by_depth]]
         return [
-            (each, self.parent[each], len(set(self.parent[each].tolist())) == len(each))
-            for each in levels
+            (slice(start, stop), parents[start:stop], above not in forks)
+            for above, (start, stop) in enumerate(pairwise(ends))
         ]
+
+
+def cable_of(rest: Rest) -> Cable:
+    """The cable of a resting cell, which its measures share."""
+    return rest.once(_whole_cable)
+
+
+def _whole_cable(rest: Rest) -> Cable:
+    return Cable(rest.sections)

@@ -226,7 +226,11 @@ class SegmentMap(ABC):
     def _places(self) -> tuple[Ints, Floats]:
         """Each row's section, and how far along it the row's middle is."""
         index = {name: row for row, name in enumerate(self.arbor.names)}
-        section = np.array([index[name] for name in self.segments["section"].tolist()], dtype=int)
+        # A name is looked up once for each run of rows.
+        names = np.asarray(self.segments["section"].array)
+        starts = np.flatnonzero(np.append(len(names) > 0, names[1:] != names[:-1]))
+        first = np.array([index[name] for name in names[starts]], dtype=int)
+        section = first.repeat(np.diff(starts, append=len(names)))
         x = self.segments["x"].to_numpy()
         return section, np.where(self.arbor.backwards[section], 1 - x, x) * self.arbor.length[
             section

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from neurosculpt._kernels import kernel
 from neurosculpt._types import Floats, Ints
@@ -16,22 +19,25 @@ class ClampedCable:
     """The voltages above rest at some `nodes`, while the node `soma` follows a command."""
 
     def __init__(self, cable: Cable, soma: int, nodes: Ints) -> None:
-        self._cable, self._soma, self._nodes = cable, soma, nodes
-        self._diagonal = cable.diagonal.copy()
-        self._diagonal[soma] += CLAMP_US
-        self._voltage, self._peak = np.zeros((2, len(cable.parent)))
+        # By depth, neighbours lie on different branches, so the processor overlaps their steps.
+        order = cable.by_depth
+        place = np.argsort(order)
+        diagonal = cable.diagonal.copy()
+        diagonal[soma] += CLAMP_US
+        parent = place[cable.parent[order]].astype(np.uint64)
+        self._tree = parent, cable.axial[order], cable.capacitance[order], diagonal[order]
+        self._soma, self._nodes = place[soma], place[nodes]
+        self._voltage, self._peak = np.zeros((2, len(order)))
 
     def follow(self, steps: Floats, commands: Floats) -> Floats:
         """Take these steps, each to its command above rest. Returns the nodes' peaks so far."""
-        cable = self._cable
-        tree = cable.parent, cable.axial, cable.capacitance, self._diagonal
-        _step(*tree, self._soma, steps, commands, self._voltage, self._peak)
+        _step(*self._tree, self._soma, steps, commands, self._voltage, self._peak)
         return self._peak[self._nodes]
 
 
 @kernel(error_model="numpy")
 def _step(
-    parent: Ints,
+    parent: NDArray[np.uint64],
     axial: Floats,
     capacitance: Floats,
     diagonal: Floats,
@@ -41,25 +47,33 @@ def _step(
     voltage: Floats,
     peak: Floats,
 ) -> None:
-    """Backward Euler steps in place. The tree is eliminated anew only when the step changes."""
-    size, dt = len(parent), 0.0
-    inverse = np.empty(size)
+    """Backward Euler steps in place. The tree is eliminated anew only when the step changes.
+
+    Indices are unsigned, which spares each the test for counting from the end.
+    """
+    size: Any = np.uint64(len(parent))
+    dt, one = 0.0, np.uint64(1)
+    inverse, passed, held = np.empty(size), np.empty(size), np.empty(size)
     for index in range(len(steps)):
         if abs(steps[index] - dt) > 1e-12:
             dt = steps[index]
             for node in range(size):
-                inverse[node] = diagonal[node] + capacitance[node] / dt
-            for node in range(size - 1, 0, -1):
+                held[node] = capacitance[node] / dt
+                inverse[node] = diagonal[node] + held[node]
+            for back in range(one, size):
+                node = size - back
                 inverse[node] = 1 / inverse[node]
-                inverse[parent[node]] -= axial[node] * axial[node] * inverse[node]
+                passed[node] = axial[node] * inverse[node]
+                inverse[parent[node]] -= axial[node] * passed[node]
             inverse[0] = 1 / inverse[0]
         for node in range(size):
-            voltage[node] *= capacitance[node] / dt
+            voltage[node] *= held[node]
         voltage[soma] += CLAMP_US * commands[index]
-        for node in range(size - 1, 0, -1):
-            voltage[parent[node]] += axial[node] * inverse[node] * voltage[node]
+        for back in range(one, size):
+            node = size - back
+            voltage[parent[node]] += passed[node] * voltage[node]
         voltage[0] *= inverse[0]
-        for node in range(1, size):
-            voltage[node] = inverse[node] * (voltage[node] + axial[node] * voltage[parent[node]])
-            if voltage[node] > peak[node]:
-                peak[node] = voltage[node]
+        for node in range(one, size):
+            voltage[node] = inverse[node] * voltage[node] + passed[node] * voltage[parent[node]]
+        for node in range(size):
+            peak[node] = max(peak[node], voltage[node])

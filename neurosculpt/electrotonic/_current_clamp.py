@@ -14,15 +14,7 @@ from neuron import h
 
 from neurosculpt._errors import InputError
 from neurosculpt._types import Floats, HocObject
-from neurosculpt.cell import (
-    OPEN_CIRCUIT,
-    Cell,
-    Rest,
-    at_rest,
-    find_site,
-    is_passive,
-    require_cell,
-)
+from neurosculpt.cell import OPEN_CIRCUIT, Cell, Rest, at_rest, find_site, is_passive, require_cell
 
 SPIKE_THRESHOLD_MV = -20.0
 # A spike's upstroke is this much steeper (mV/ms) than what came before; mere charging only slows.

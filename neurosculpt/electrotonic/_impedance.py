@@ -11,6 +11,7 @@ from neuron import h
 from neurosculpt._errors import InputError, warn
 from neurosculpt._types import Floats, HocObject, Section
 from neurosculpt.cell import Rest, instances, section_list, values_of
+from neurosculpt.electrotonic._cable import Cable, cable_of
 from neurosculpt.electrotonic._linearised import LinearisedCell
 
 CHANNELS = {"frozen": "active cell, gates frozen at rest", "dynamic": "active cell, gates moving"}
@@ -58,6 +59,8 @@ def respond(
             each for section in sections for each in (section.allseg() if ends else section)
         ]
         solutions = LinearisedCell(rest).solve(site, segments, frequencies)
+    elif rest.passive and sections and not ends:
+        solutions = _passive(cable_of(rest), site, sections, frequencies)
     else:
         solutions = _frozen(site, sections, frequencies, ends)
     for frequency, (at_site, transfer, local) in zip(frequencies, solutions, strict=True):
@@ -101,3 +104,11 @@ def _frozen(
         h.neurosculpt_impedances(impedance, listed, int(ends), values)
         transfer, local = values_of(values).reshape(-1, 2).T
         yield impedance.input(site), transfer, local
+
+
+def _passive(
+    cable: Cable, site: HocObject, sections: list[Section], frequencies: Sequence[float]
+) -> Iterator[tuple[float, Floats, Floats]]:
+    """What `_frozen` gives, for all frequencies at once."""
+    admittance = cable.passive(2e-3j * np.pi * np.array(frequencies))
+    return cable.magnitudes(admittance, cable.node(site), cable.centres(sections))

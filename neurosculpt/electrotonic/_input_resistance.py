@@ -10,7 +10,7 @@ from neurosculpt._checks import choice
 from neurosculpt._errors import InputError, counted, warn
 from neurosculpt._types import HocObject
 from neurosculpt.cell import SPIKE_MV, Cell, at_rest, find_site, simulates
-from neurosculpt.electrotonic._cable import Cable
+from neurosculpt.electrotonic._cable import cable_of
 from neurosculpt.electrotonic._current_clamp import current_clamp, run
 from neurosculpt.electrotonic._impedance import CHANNELS, respond, warn_of_linear_mechanisms
 from neurosculpt.electrotonic._rall import analytic_input_resistance
@@ -56,7 +56,7 @@ def input_resistance(
     place = find_site(cell, site)
     if method == "steps":
         return _by_steps(cell, place)
-    with at_rest(cell, stepped=False) as rest:
+    with at_rest(cell, stepped=False, resets=channels == "dynamic") as rest:
         if method == "impedance":
             check_resolution(rest, 0)
             return next(respond(rest, place, [], [0.0], channels)).input_mohm
@@ -100,7 +100,7 @@ def resistances_without(cell: Cell, sections: list[int]) -> list[float]:
     with at_rest(cell, stepped=False, resets=False) as rest:
         if not rest.passive:
             return []
-        cable = Cable(rest.sections)
+        cable = cable_of(rest)
         soma = cable.node(rest.reference)
         first = np.array(
             [cable.first_node(rest.snapshot.sections[index]) for index in sections], dtype=int

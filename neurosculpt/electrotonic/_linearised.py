@@ -16,7 +16,7 @@ from neuron import h
 from neurosculpt._errors import InputError
 from neurosculpt._types import Floats, HocObject
 from neurosculpt.cell import Journal, Probe, Rest, Variable, set_values
-from neurosculpt.electrotonic._cable import Cable, Complex
+from neurosculpt.electrotonic._cable import Complex, cable_of
 
 _NUDGE_MV = 0.01
 # With this capacitance (µF/cm²) and resistivity (Ω·cm) each segment keeps its voltage by itself,
@@ -35,7 +35,7 @@ class LinearisedCell:
         if any(section.has_membrane("extracellular") for section in rest.sections):
             raise InputError("channels='dynamic' takes no `extracellular`; uninsert it first.")
         self._rest = rest
-        self._cable = Cable(rest.sections)
+        self._cable = cable_of(rest)
         self._segments = [segment for section in rest.sections for segment in section]
 
     def solve(
@@ -46,10 +46,8 @@ class LinearisedCell:
         admittance = np.zeros((len(cable.parent), len(frequencies)), dtype=complex)
         omega = 2e-3 * np.pi * np.array(frequencies)
         admittance[cable.centres(self._rest.sections)] = self._admittances(omega)
-        source, nodes = cable.node(site), [cable.node(segment) for segment in segments]
-        transfer, local = (np.abs(each).T for each in cable.impedances(admittance, source)[:2])
-        for index in range(len(frequencies)):
-            yield local[index, source], transfer[index, nodes], local[index, nodes]
+        nodes = np.array([cable.node(segment) for segment in segments], dtype=np.int64)
+        return cable.magnitudes(admittance, cable.node(site), nodes)
 
     def _admittances(self, omega: Floats) -> Complex:
         """Each segment's membrane admittance in µS, at angular frequencies in rad/ms."""

@@ -28,6 +28,10 @@ class Segments:
 
 def dendritic_segments(rest: Rest) -> Segments:
     """The segments, with the path distance of their centres and their anatomical size."""
+    return rest.once(_segments)
+
+
+def _segments(rest: Rest) -> Segments:
     arbor, sections = rest.snapshot.arbor, rest.snapshot.sections
     chosen_regions(arbor, None)
     dendrites = np.flatnonzero(np.isin(arbor.region, DENDRITIC))
@@ -54,8 +58,9 @@ def check_resolution(rest: Rest, frequency: float) -> Floats:
     of the square of their length in length constants. It is 0 if the user has been warned already.
     """
     sections = rest.snapshot.sections
-    squares = np.array([_squared_length(section, frequency) for section in sections])
-    empty = [section.name() for section in sections if section.L < 1e-7]
+    leak, capacitance, resistance, length = rest.once(_middles)
+    squares = (leak + 2e-6j * math.pi * frequency * capacitance) * resistance
+    empty = [sections[index].name() for index in np.flatnonzero(length < 1e-7)]
     coarse = [sections[index].name() for index in np.flatnonzero(abs(squares) > _COARSEST**2)]
     if empty:
         warn(
@@ -71,13 +76,16 @@ def check_resolution(rest: Rest, frequency: float) -> Floats:
     return squares.real / 6 * (not coarse)
 
 
-def _squared_length(section: Section, frequency: float) -> complex:
-    """The square of the complex electrotonic length of the segment at the section's middle."""
-    middle = section(0.5)
-    leak = middle.g_pas if section.has_membrane("pas") else 0.0
-    admittance = complex(leak, 2e-6 * math.pi * frequency * middle.cm) * middle.area() * 1e-2
-    resistance = 4e-2 * section.Ra * section.L / section.nseg / (math.pi * middle.diam**2)
-    return complex(admittance * resistance)
+def _middles(rest: Rest) -> Floats:
+    """The leak, capacitance and axial resistance of each section's middle segment, and its L."""
+    rows = []
+    for section in rest.snapshot.sections:
+        middle, length = section(0.5), section.L
+        area = 1e-2 * middle.area()
+        leak = middle.g_pas if section.has_membrane("pas") else 0.0
+        resistance = 4e-2 * section.Ra * length / section.nseg / (math.pi * middle.diam**2)
+        rows.append((leak * area, middle.cm * area, resistance, length))
+    return np.array(rows).T
 
 
 def _area_before(*places: Places) -> list[Floats]:

@@ -23,7 +23,7 @@ from neurosculpt.cell import (
     is_passive,
     require_cell,
 )
-from neurosculpt.electrotonic._cable import Cable
+from neurosculpt.electrotonic._cable import cable_of
 from neurosculpt.electrotonic._current_clamp import (
     SPIKE_THRESHOLD_MV,
     current_clamp,
@@ -121,7 +121,7 @@ def evoked_spread(cell: Cell) -> Spread:
 def _solved(rest: Rest, t: Floats, v: Floats, from_rest: bool) -> Spread:
     from neurosculpt.electrotonic._clamped_cable import ClampedCable
 
-    segments, cable = _checked_segments(rest), Cable(rest.sections)
+    segments, cable = _checked_segments(rest), cable_of(rest)
     soma = cable.node(rest.reference)
     soma_rest = cable.resting_voltages()[soma]
     v = _aligned(v, soma_rest, from_rest)

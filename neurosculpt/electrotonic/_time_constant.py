@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from neurosculpt._errors import Unmeasurable
 from neurosculpt.cell import Cell, at_rest, instances, simulates
-from neurosculpt.electrotonic._cable import Cable
+from neurosculpt.electrotonic._cable import cable_of
 from neurosculpt.electrotonic._current_clamp import CurrentClamp, current_clamp, run
 
 _PULSE_MS, _LONGEST_MS = 1.0, 5000.0
@@ -37,7 +37,7 @@ def time_constant(cell: Cell) -> float:
     """
     with at_rest(cell, stepped=False, resets=False) as rest:
         if rest.passive and not instances("LinearMechanism"):
-            return Cable(rest.sections).slowest_time_constant()
+            return cable_of(rest).slowest_time_constant()
     with current_clamp(cell) as clamp:
         return _by_decay(clamp, cell.name)
 
@@ -45,7 +45,7 @@ def time_constant(cell: Cell) -> float:
 def _by_decay(clamp: CurrentClamp, name: str) -> float:
     rest, dt = clamp.rest, 0.025
     soma, resting = [rest.reference], rest.reference.v
-    capacitance = Cable(rest.sections).capacitance.sum()
+    capacitance = cable_of(rest).capacitance.sum()
     # The charge that would take the whole cell 0.1 mV below rest.
     clamp.step(-0.1 * capacitance / _PULSE_MS, soma, _PULSE_MS, dt)
     clamp.end()

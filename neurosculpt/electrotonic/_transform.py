@@ -127,7 +127,7 @@ def morphoelectrotonic_transform(
     choice("direction", direction, ("out", "in"))
     choice("channels", channels, CHANNELS)
     require_3d(require_cell(cell).arbor, "The morphoelectrotonic transform")
-    with at_rest(cell, stepped=False) as rest:
+    with at_rest(cell, stepped=False, resets=channels == "dynamic") as rest:
         check_resolution(rest, frequency)
         arbor, sections = rest.snapshot.arbor, rest.snapshot.sections
         nodes = [node for section in sections for node in section.allseg()]

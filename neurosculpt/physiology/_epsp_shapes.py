@@ -11,7 +11,7 @@ from scipy import fft
 from neurosculpt._progress import track
 from neurosculpt._types import Bools, Floats, HocObject, Ints
 from neurosculpt.cell import OPEN_CIRCUIT, Rest
-from neurosculpt.electrotonic import SPIKE_THRESHOLD_MV, Cable
+from neurosculpt.electrotonic import SPIKE_THRESHOLD_MV, Cable, cable_of
 from neurosculpt.physiology._conductances import NMDA, Event, unblocked
 
 _LONGEST_MS = 2000.0
@@ -55,7 +55,7 @@ def shapes_of(t: Floats, v: Floats) -> Shapes:
 
 def solved(rest: Rest, places: list[HocObject], event: Event) -> tuple[Shapes, Shapes]:
     """The EPSPs at the sites and at the soma, from the cable's impulse responses."""
-    cable = Cable(rest.sections)
+    cable = cable_of(rest)
     soma, nodes = cable.node(rest.reference), np.array([cable.node(place) for place in places])
     drive = event.reversal - cable.resting_voltages()[nodes]
     dt = float(np.clip(event.time_to_peak / 8, 0.01, 0.25))

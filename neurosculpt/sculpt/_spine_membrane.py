@@ -178,7 +178,7 @@ def _shafts(
             f"{cell.name} has no spines. Give a table with spines= (--spines on the command line), "
             "give a density as spines_per_um=, or place simulated ones with ns.add_spines."
         )
-    if isinstance(area, str):
+    if isinstance(area, str) and area != "representative":
         spine_shapes(spines, area)
     if keeps_earlier_correction(cell):
         raise InputError(

@@ -54,7 +54,16 @@ def test_the_annealer_keeps_its_books(seed):
     tree, offspring = refinement.stretch_records(pruner.stretches, whole, 0 * whole, whole, 0)
     shells, free = refinement.shell_records(pruner.stretches, tree, goal)
     run = np.empty(2 * len(tree), dtype=np.int64)
-    rise = anneal(tree.view(np.recarray), shells.view(np.recarray), free, offspring, run, 50.0, 2000, np.random.default_rng(seed))
+    rise = anneal(
+        tree.view(np.recarray),
+        shells.view(np.recarray),
+        free,
+        offspring,
+        run,
+        50.0,
+        2000,
+        np.random.default_rng(seed),
+    )
     start, end = (cost_of_set(pruner.stretches, now, goal) for now in (whole > 0, tree["present"]))
     assert rise == pytest.approx(end - start, abs=1e-5)
     assert (tree["children"] == kept_children(pruner.stretches, 1.0 * tree["present"])).all()

@@ -185,7 +185,9 @@ def undisturbed(cell: Cell) -> Iterator[None]:
     ledger.unwatched = True
     try:
         with ledger.shapes.alone():
+            # Each undo returns to the points that are known now.
+            ledger.read()
             yield
     finally:
-        ledger.unwatched = False
+        ledger.unwatched, ledger.rest = False, None
         ledger.pin()

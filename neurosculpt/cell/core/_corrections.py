@@ -70,8 +70,5 @@ def scaled(rows: Floats, factor: float) -> Floats:
     """A shape with `factor` times the area and the same axial resistance."""
     if factor == 1:
         return rows.copy()
-    first = rows[0, :3]
-    new = np.empty(rows.shape)
-    new[:, :3] = first + (rows[:, :3] - first) * factor ** (2 / 3)
-    new[:, 3] = rows[:, 3] * factor ** (1 / 3)
-    return new
+    origin, longer = rows[0] * (1, 1, 1, 0), factor ** (2 / 3)
+    return origin + (rows - origin) * (longer, longer, longer, factor ** (1 / 3))

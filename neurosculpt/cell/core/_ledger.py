@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from neurosculpt._errors import InputError
-from neurosculpt._types import Floats, HocObject, Section
+from neurosculpt._types import Floats, HocObject, Ints, Section
 from neurosculpt.arbor import DENDRITIC, Arbor, Marks, make_arbor
 from neurosculpt.cell.core._corrections import Correction, Fold
 from neurosculpt.cell.core._names import SPINE, label_by_name
@@ -40,6 +40,8 @@ class Snapshot:
     sections: list[Section]
     shapes: list[Floats]
     links: list[_Link]
+    # By its id, the last table of spines that `with_regions` was asked about, and the answer.
+    spines: dict[int, tuple[pd.DataFrame, pd.DataFrame, Ints]] = field(default_factory=dict)
 
     @cached_property
     def index(self) -> dict[Section, int]:
@@ -89,6 +91,8 @@ class Ledger:
     pins_all: bool = False
     # Whether none of the user's code, and so no Shape plot, can run for the present.
     unwatched: bool = False
+    # While it is unwatched, the `Rest` of a bare passive cell serves until the next edit or undo.
+    rest: Any = None
     shapes: ShapeCache = field(default_factory=ShapeCache)
     last: Snapshot | None = None
     # The undisturbed stretch of time in which `last` was read, unless an edit has outdated it.
@@ -120,7 +124,7 @@ class Ledger:
 
     def go_back(self, snapshot: Snapshot | None, read_in: object | None) -> None:
         """After an undo, the earlier snapshot is tried first."""
-        self.last, self.read_in = snapshot or self.last, read_in
+        self.last, self.read_in, self.rest = snapshot or self.last, read_in, None
 
     def members(self, region: str | None = None) -> tuple[list[Section], list[str]]:
         """The sections of one region, or of all, and their names, without reading their points."""

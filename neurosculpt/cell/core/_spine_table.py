@@ -63,11 +63,21 @@ def owners(spines: pd.DataFrame, snapshot: Snapshot) -> Ints:
 
 
 def with_regions(ledger: Ledger, snapshot: Snapshot) -> tuple[pd.DataFrame, Ints]:
-    """The cell's kept spines with just their `region` added, and their sections' indices."""
-    section = owners(ledger.spines, snapshot)
-    spines = ledger.spines if (section >= 0).all() else ledger.spines[section >= 0]
-    section = section[section >= 0]
-    return spines.assign(region=snapshot.arbor.region.astype(object)[section]), section
+    """The cell's kept spines with just their `region` added, and their sections' indices.
+
+    Both are shared, and not to be changed.
+    """
+    known = snapshot.spines.get(id(ledger.spines))
+    if known is None:
+        section = owners(ledger.spines, snapshot)
+        spines = ledger.spines if (section >= 0).all() else ledger.spines[section >= 0]
+        section = section[section >= 0]
+        names, codes = np.unique(snapshot.arbor.region, return_inverse=True)
+        region = pd.Categorical.from_codes(codes[section], names.tolist(), validate=False)
+        known = ledger.spines, spines.assign(region=region), section
+        snapshot.spines.clear()
+        snapshot.spines[id(ledger.spines)] = known
+    return known[1:]
 
 
 def public_table(ledger: Ledger, snapshot: Snapshot) -> pd.DataFrame:

@@ -150,7 +150,7 @@ class Surgery:
         if section.nseg > 1:
             segments = list(section)
             for variable in variables(section):
-                if len(set(map(variable.get, segments))) > 1:
+                if len(set(variable.get_all(segments))) > 1:
                     values = resample(read_values(section, variable), kept, section.nseg)
                     set_values(self.journal, section, variable, values)
         reshape(self.journal, section, rows, with_length(shortened(rows, kept)))

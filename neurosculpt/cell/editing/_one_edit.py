@@ -55,6 +55,7 @@ def _edit(cell: Cell, edit: Edit, reshapes: bool) -> Iterator[Editor]:
         with ledger.shapes.during(journal):
             journal.on_undo(ledger.pin)
             journal.on_undo(ledger.go_back, ledger.last, ledger.read_in)
+            ledger.rest = None
             unfold(journal, ledger)
             editor = Editor(journal, ledger, cell._wrapped)
             if not cell.history:

@@ -52,6 +52,8 @@ class Journal:
     parked: list[Section] = field(default_factory=list)
     # The rows that have been written since the sections were last read.
     reshaped: dict[Section, Floats] = field(default_factory=dict)
+    # Whether sections had any `spine3d` flag, as far as that is known. No edit adds one.
+    flagged: dict[Section, bool] = field(default_factory=dict)
 
     def on_undo(self, step: Callable[..., object], *arguments: Any) -> None:
         self.steps.append(partial(step, *arguments))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import chain
 from operator import attrgetter
@@ -31,6 +32,9 @@ class Variable(NamedTuple):
     def get(self, segment: HocObject) -> float:
         value = getattr(segment, self.name)
         return value if self.element is None else value[self.element]
+
+    def get_all(self, segments: Iterable[HocObject]) -> Iterator[float]:
+        return map(attrgetter(self.name) if self.element is None else self.get, segments)
 
     def reference(self, segment: HocObject) -> HocObject:
         """NEURON's pointer to it."""
@@ -110,7 +114,7 @@ def fixed_parameters(mechanism: str) -> list[str]:
 
 def read_values(section: Section, variable: Variable) -> Floats:
     """A variable's value in each segment, outwards."""
-    return outwards(section, np.array([variable.get(segment) for segment in section]))
+    return outwards(section, np.fromiter(variable.get_all(section), float))
 
 
 def read_each(sections: list[Section], name: str) -> Floats:

@@ -27,8 +27,13 @@ class ShapeCache:
         self._rows: dict[Section, Floats] = {}
         self._seen: tuple[float, float] | None = None
         self._edit: Journal | None = None
+        self._flagged: dict[Section, bool] = {}
         # Stands for the present stretch of time in which only edits change the sections, if any.
         self.undisturbed: object | None = None
+
+    @property
+    def in_edit(self) -> bool:
+        return self._edit is not None
 
     def read(self, sections: list[Section]) -> list[Floats]:
         """What `read_shape` gives for each section. The arrays are shared, not to be written."""
@@ -52,21 +57,22 @@ class ShapeCache:
                 h.diam_changed = h.diam_changed and 2 + next(_marks) % 2**30
                 self._seen = _state()
         finally:
-            self.undisturbed = outer
+            self.undisturbed, self._flagged = outer, self._flagged if outer else {}
 
     @contextmanager
     def during(self, edit: Journal) -> Iterator[None]:
         """Follow what an edit writes. It must be `alone`."""
         edit.on_undo(self._go_back, self.undisturbed, dict(self._rows))
-        self._edit = edit
+        self._edit, edit.flagged = edit, self._flagged
         try:
             yield
         finally:
             self._catch_up()
-            self._edit = None
+            self._edit, edit.flagged = None, {}
 
     def _go_back(self, stretch: object, rows: dict[Section, Floats]) -> None:
         self._rows = rows if stretch is self.undisturbed else {}
+        self._flagged = {each: flagged for each, flagged in self._flagged.items() if each in rows}
 
     def _catch_up(self) -> None:
         if self._edit is not None:

@@ -71,7 +71,9 @@ def reshape(journal: Journal, section: Section, old: Floats, new: Floats) -> Flo
 
     Returns them as NEURON now holds them.
     """
-    flagged = list(filter(section.spine3d, range(section.n3d())))
+    points = range(section.n3d() if journal.flagged.get(section, True) else 0)
+    flagged = list(filter(section.spine3d, points))
+    journal.flagged.setdefault(section, bool(flagged))
     if flagged:
         old, new = old.copy(), new.copy()
         old[flagged, 3] *= -1

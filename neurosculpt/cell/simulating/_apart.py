@@ -28,6 +28,7 @@ from neurosculpt.cell.live import (
     refuse_spread_network,
     tell_of_changes,
 )
+from neurosculpt.cell.simulating._settling import LAST_REST
 
 _Measure = TypeVar("_Measure", bound=Callable[..., Any])
 _THREADS = h.ParallelContext()
@@ -50,7 +51,11 @@ def simulates(measure: _Measure) -> _Measure:
         if not idle and (is_child() or not _cannot_be_put_back()):
             return work()
         refuse_spread_network()
-        return in_child(partial(_without, idle, work))
+        value, rest = in_child(partial(_without, idle, work))
+        if rest:
+            LAST_REST.clear()
+            LAST_REST.update(rest)
+        return value
 
     return cast(_Measure, run)
 
@@ -77,16 +82,21 @@ def _cannot_be_put_back() -> bool:
     return bool(instances("Random") or reaction_diffusion() or _THREADS.nthread() > 1)
 
 
-def _without(idle: list[Section], work: Callable[[], Any]) -> Any:
-    """In the child. A measure that calls another needs no further copy."""
+def _without(idle: list[Section], work: Callable[[], Any]) -> tuple[Any, dict[Any, Any]]:
+    """In the child: the value, and any new rest, which spares the next measure its settling.
+
+    A measure that calls another needs no further copy.
+    """
     global _alone
-    _alone = True
+    _alone, known = True, set(LAST_REST)
     delete(idle)
-    return work()
+    return work(), {key: state for key, state in LAST_REST.items() if key not in known}
 
 
 def _worth_deleting(cell: Cell) -> list[Section]:
     """Lost dendrite and other loaded cells, if simulating them would slow an active cell much."""
+    if cell._ledger.rest is not None:
+        return []
     own = cell._ledger.anchor.wholetree()
     idle = [] if sys.platform != "linux" or all(map(is_passive, own)) else idle_sections(cell)
     if sum(section.nseg for section in idle) < _FEWEST_IDLE:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from neuron import h
@@ -34,6 +35,7 @@ from neurosculpt.cell.simulating._simulator import (
     use_one_thread,
 )
 
+_T = TypeVar("_T")
 OPEN_CIRCUIT = 1e30
 # A point process that passes less than this (nA) at rest, and 1 mV from it, is closed.
 _CLOSED_NA = 1e-6
@@ -54,6 +56,13 @@ class Rest:
     # The rate of a cell that has no rest, and whose "rest" is a moment of its own firing.
     spontaneous_hz: float | None = None
     _state: Checkpoint | None = None
+    _found: dict[tuple[object, ...], Any] = field(default_factory=dict)
+
+    def once(self, find: Callable[..., _T], *arguments: Hashable) -> _T:
+        """`find(rest, *arguments)`, worked out once. The value is shared, not to be changed."""
+        if (key := (find, *arguments)) not in self._found:
+            self._found[key] = find(self, *arguments)
+        return cast(_T, self._found[key])
 
     def reset(self) -> None:
         """Return to the time and state of rest, with no events pending."""
@@ -80,18 +89,24 @@ def at_rest(
     spared the noting of the resting state. The cell is `held` if something in `keep` acts on it as
     it settles. A cell without a rest is refused, unless `run_in` runs it and gives its rate.
     """
-    snapshot = require_cell(cell)._ledger.read()
-    sections, kept = cell._ledger.anchor.wholetree(), set(keep)
+    ledger, kept = require_cell(cell)._ledger, set(keep)
+    if ledger.rest is not None and not stepped:
+        yield ledger.rest
+        return
+    snapshot, sections = ledger.read(), ledger.anchor.wholetree()
     kinds, own = list(point_kinds()), set(sections)
     processes = [each for kind in kinds for each in kind.instances if section_of(each) in own]
     processes = [process for process in processes if process not in kept]
     somatic = np.flatnonzero(snapshot.arbor.region == "soma")
-    reference = soma_middle(cell._ledger, [snapshot.sections[index] for index in somatic])
+    reference = soma_middle(ledger, [snapshot.sections[index] for index in somatic])
     passive = all(map(is_passive, sections))
     if passive and not any(section.has_membrane("pas") for section in sections):
         raise InputError(f"{cell.name} has no leak or channels, so no rest; insert pas first.")
     if passive and not (stepped or processes) and has_one_thread():
-        yield Rest(snapshot, sections, reference, passive)
+        rest = Rest(snapshot, sections, reference, passive)
+        if ledger.unwatched and not (ledger.shapes.in_edit or kept):
+            ledger.rest = rest
+        yield rest
         return
     refuse_what_cannot_be_put_back()
     journal = Journal()

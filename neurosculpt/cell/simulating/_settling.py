@@ -22,6 +22,8 @@ _SETTLED_MV_PER_MS = 1e-7
 _WATCHED_MS, _FAST_MV_PER_MS = 300, 0.1
 _LONGEST_WAIT_MS = 10_000
 SPIKE_MV = -10.0
+# The state that the last active cell settled to, by the digest of all that it follows from.
+LAST_REST: dict[bytes | None, list[Floats]] = {}
 
 
 class Probe:
@@ -67,11 +69,10 @@ class Settling:
         """Go from `start` to rest. An active cell that has not changed since the last time gets
         the very state that it reached then.
         """
-        global _last_rest
         state = State(self.sections, of_processes(self.processes))
         key = None if self.passive or self.held else self._digest(state)
-        if key is not None and key == _last_rest[0]:
-            state.write(_last_rest[1])
+        if key in LAST_REST:
+            state.write(LAST_REST[key])
             return
         voltages = Probe([segment for section in self.sections for segment in section])
         steps = (100.0, 100.0) if self.passive and not self.processes else (2.0, 32.0)
@@ -88,7 +89,8 @@ class Settling:
             _let_gates_settle(advance, state)
         h.t = LONG_AGO_MS
         if key is not None:
-            _last_rest = key, state.read()
+            LAST_REST.clear()
+            LAST_REST[key] = state.read()
 
     def _come_to_rest(
         self, advance: Callable[[], object], voltages: Probe, dt: float, longest: float
@@ -179,6 +181,3 @@ def _let_gates_settle(advance: Callable[[], object], state: State) -> None:
             return
         # Reading the state costs as much as many steps.
         left, steps = left - steps, min(3 * steps, left - steps)
-
-
-_last_rest: tuple[bytes | None, list[Floats]] = None, []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -50,15 +51,13 @@ class Shells:
     def cut(self, arbor: Arbor) -> Pieces:
         """The dendrites in pieces, whose `shell` indexes these shells."""
         pieces = cut_into_shells(arbor, self._bounds, self.distance)
-        shell = self._index(self.regions_on(arbor)[pieces.edge], pieces.shell)
+        shell = self._index(arbor, pieces.edge, pieces.shell)
         return Pieces(pieces.edge, pieces.start, pieces.stop, shell)
 
     def of_branch_ends(self, arbor: Arbor) -> Ints:
         """The shell in which each branch ends."""
         ends = branch_ends(arbor)
-        return self._index(
-            self.regions_on(arbor)[ends.edge], shell_of(ends, self._bounds, self.distance)
-        )
+        return self._index(arbor, ends.edge, shell_of(ends, self._bounds, self.distance))
 
     def contents(self, arbor: Arbor) -> Contents:
         """The Sholl analysis of an arbor."""
@@ -71,15 +70,17 @@ class Shells:
             np.bincount(forks, minlength=len(self)).astype(np.float64),
         )
 
-    @property
+    @cached_property
     def _bounds(self) -> Floats:
         return np.unique(self.inner)
 
-    def _index(self, region: Strings, bound: Ints) -> Ints:
-        index = np.zeros(len(region), dtype=np.int64)
-        for name in np.unique(self.region):
+    def _index(self, arbor: Arbor, edge: Ints, bound: Ints) -> Ints:
+        """The shells of places on these edges, each beyond one of `_bounds`."""
+        index, section = np.zeros(len(edge), dtype=np.int64), arbor.edges.section[edge]
+        chosen = np.True_ if self.only is None else self.only.chosen(arbor)[edge]
+        for name in dict.fromkeys(self.region.tolist()):
             own = np.flatnonzero(self.region == name)
             of_bound = own[np.searchsorted(self.inner[own], self._bounds, side="right") - 1]
-            inside = region == name
+            inside = ~chosen if name == ELSEWHERE else (arbor.region == name)[section] & chosen
             index[inside] = of_bound[bound[inside]]
         return index

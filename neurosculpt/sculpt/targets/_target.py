@@ -154,13 +154,12 @@ class Target(ShownAsTable):
             return np.full((len(rows), 2), 1.0 if growth else -1.0)
         if self._has_statistics:
             changes = np.zeros((len(rows), 2))
+            listed = rows >= 0
             for column, measure in enumerate(MEASURES):
-                statistics = self.table[list(STATISTICS[measure])].to_numpy()
-                # A stream for each region, so that neither depends on how far the other reaches.
-                streams = {region: stream(seed, f"{region} {measure}") for region in DENDRITIC}
-                for index in np.flatnonzero(rows >= 0):
-                    values, rng = statistics[rows[index]], streams[regions[index]]
-                    changes[index, column] = _ratio(values, method, growth, rng) - 1
+                statistics = [self.table[name].to_numpy(float) for name in STATISTICS[measure]]
+                shells = np.column_stack(statistics)[rows[listed]].tobytes()
+                names = tuple(regions[listed].tolist())
+                changes[listed, column] = _ratios(shells, names, measure, method, growth, seed) - 1
         else:
             changes = self.table[list(CHANGES)].to_numpy(dtype=np.float64)[rows]
         stated = not np.isnan(changes[rows >= 0, 1]).all()
@@ -190,6 +189,18 @@ def changes_on(
 def rows_on(target: Target, arbor: Arbor) -> Ints:
     """For each shell of `changes_on`, its row in the target's table, or -1."""
     return np.concatenate([_layout(target, arbor, name)[2] for name in arbor.regions])
+
+
+# The amounts of one replicate all ask for the same draws.
+@lru_cache(maxsize=8)
+def _ratios(
+    statistics: bytes, regions: tuple[str, ...], measure: str, method: str, growth: bool, seed: int
+) -> Floats:
+    """A ratio for each shell, given as its four statistics and its region. The array is shared."""
+    # A stream for each region, so that neither depends on how far the other reaches.
+    streams = {region: stream(seed, f"{region} {measure}") for region in DENDRITIC}
+    shells = zip(np.frombuffer(statistics).reshape(-1, 4), regions, strict=True)
+    return np.array([_ratio(values, method, growth, streams[region]) for values, region in shells])
 
 
 def _ratio(statistics: Floats, method: str, growth: bool, rng: np.random.Generator) -> float:
