@@ -129,7 +129,9 @@ def frame(ax: Axes, label: str = "{:g} µm") -> Axes:
 
 def _fill(ax: Axes, outlines: Any, colours: Any) -> PolyCollection:
     shapes = PolyCollection(outlines, facecolors=colours, edgecolors="face", linewidths=_HAIRLINE)
-    ax.add_collection(shapes)
+    # matplotlib would find the limits outline by outline.
+    ax.add_collection(shapes, autolim=False)
+    ax.update_datalim(np.reshape(outlines, (-1, 2)))
     return shapes
 
 

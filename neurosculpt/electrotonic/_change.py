@@ -261,12 +261,16 @@ def change_by_place(
         table = each.segments.assign(index=each._places[0], arc=each._places[1])
         if "frequency_hz" in table:
             table = table[table["frequency_hz"] == computed_frequency(table, frequency)]
-        rows.append(table.assign(name=table["section"].map(short_name)).sort_values("arc"))
-    old, new = dict(iter(rows[0].groupby("name"))), rows[1]
-    was = pd.Series(np.nan, new.index)
-    for name, own in new[new["arc"] <= lengths[new["index"]] + 1e-6].groupby("name"):
-        if name in old:
-            was[own.index] = np.interp(own["arc"], old[name]["arc"], old[name][column])
+        rows.append(table.sort_values("arc"))
+    old, new = rows
+    was, arc = np.full(len(new), np.nan), new["arc"].to_numpy()
+    shared = arc <= lengths[new["index"]] + 1e-6
+    earlier = {short_name(name): own for name, own in old.groupby("section").indices.items()}
+    old_arc, old_value = old["arc"].to_numpy(), old[column].to_numpy()
+    for name, own in new.groupby("section").indices.items():
+        if (then := earlier.get(short_name(name))) is not None:
+            was[own] = np.interp(arc[own], old_arc[then], old_value[then])
+    was = pd.Series(np.where(shared, was, np.nan), new.index)
     change = {
         "before": was,
         "after": new[column],

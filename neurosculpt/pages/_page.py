@@ -111,6 +111,11 @@ def panel(
 
 def picture(figure: Figure, caption: str, *, leading: bool = False) -> Picture:
     image, zoom = io.BytesIO(), 1.2 if leading else 1
+    if (engine := figure.get_layout_engine()) is not None:
+        # Otherwise savefig would draw all once more, only to lay it out.
+        figure.set_dpi(_DPI * zoom)
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     figure.savefig(
         image, format="png", dpi=_DPI * zoom, facecolor="white", metadata={"Software": None}
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ from neurosculpt.physiology._conductances import NMDA, Event, unblocked
 _LONGEST_MS = 2000.0
 # The most complex numbers that the solver holds in one array.
 _CHUNK = 400_000
+# So many sites' traces fit in a processor's cache.
+_SITES_AT_ONCE = 256
 
 
 class Shapes(NamedTuple):
@@ -62,31 +65,40 @@ def solved(rest: Rest, places: list[HocObject], event: Event) -> tuple[Shapes, S
     duration = event.t[-1] + 1.6 * cable.capacitance.sum() / cable.leak.sum()
     while True:
         t = np.arange(0, min(duration, _LONGEST_MS), dt)
-        local, transfer = _impulse_responses(cable, soma, nodes, len(t), dt)
         g = event.at(t[t <= event.t[-1]])
         # A conductance that starts with a jump is on for only half of the first step.
         g[0] /= 2
-        current = np.zeros((len(g), len(nodes)))
-        for step in range(len(g)):
-            # The voltage that earlier currents have left lessens the driving force.
-            earlier = np.einsum("ts,ts->s", local[step:0:-1], current[:step])
-            current[step] = g[step] * (drive - earlier) / (1 + g[step] * local[0])
-        size = fft.next_fast_len(len(t) + len(g), real=True)
-        spectrum = fft.rfft(current, size, axis=0)
-        here, there = (
-            shapes_of(t, fft.irfft(fft.rfft(each, size, axis=0) * spectrum, size, axis=0)[: len(t)])
-            for each in (local, transfer)
-        )
+        found = [
+            _respond(t, g, drive[sites], *responses)
+            for sites, responses in _impulse_responses(cable, soma, nodes, len(t), dt)
+        ]
+        here, there = (Shapes(*each) for each in np.concatenate(found, axis=2))
         unfinished = np.isnan(there.width) & (abs(there.peak) > 1e-12)
         if not unfinished.any() or duration >= _LONGEST_MS:
             return here, there
         duration *= 2
 
 
+def _respond(t: Floats, g: Floats, drive: Floats, local: Floats, transfer: Floats) -> list[Shapes]:
+    """The EPSPs that the conductance `g` gives at some sites, and from them at the soma."""
+    current = np.zeros((len(g), len(drive)))
+    for step in range(len(g)):
+        # The voltage that earlier currents have left lessens the driving force.
+        earlier = np.einsum("ts,ts->s", local[step:0:-1], current[:step])
+        current[step] = g[step] * (drive - earlier) / (1 + g[step] * local[0])
+    size = fft.next_fast_len(len(t) + len(g), real=True)
+    spectrum = fft.rfft(current, size, axis=0)
+    return [
+        shapes_of(t, fft.irfft(fft.rfft(each, size, axis=0) * spectrum, size, axis=0)[: len(t)])
+        for each in (local, transfer)
+    ]
+
+
 def _impulse_responses(
     cable: Cable, soma: int, nodes: Ints, count: int, dt: float
-) -> tuple[Floats, Floats]:
-    """The weights by which past currents at each node give its own voltage, and the soma's.
+) -> Iterator[tuple[slice, Floats]]:
+    """For some of the nodes at a time: the weights by which past currents at each give its own
+    voltage, and the soma's.
 
     They are the Taylor coefficients of the impedance at the frequency that second-order backward
     differences make of a delay (Lubich's convolution quadrature), found on a circle by an FFT.
@@ -101,10 +113,10 @@ def _impulse_responses(
     ):
         impedances = cable.impedances(cable.passive(s[part]), soma)
         found[0, part], found[1, part] = impedances.local[nodes].T, impedances.transfer[nodes].T
-    local, transfer = (
-        fft.irfft(found, size, axis=1)[:, :count] / radius ** np.arange(count)[:, None]
-    )
-    return local, transfer
+    scale = radius ** np.arange(count)[:, None]
+    for first in range(0, len(nodes), _SITES_AT_ONCE):
+        sites = slice(first, first + _SITES_AT_ONCE)
+        yield sites, fft.irfft(found[:, :, sites], size, axis=1)[:, :count] / scale
 
 
 def simulated(

@@ -34,7 +34,8 @@ def run_loop(
     goal = np.array([wanted.length, np.nan_to_num(wanted.branch_points)])
     children, kept = kept_children(stretches, kept), kept.copy()
     tips = np.flatnonzero((kept > 0) & (children == 0))
-    _loop(stretches, kept, floor, children, tips, goal, gone, float(limit), rng)
+    lacking, running = np.zeros(count), np.zeros(len(tips))
+    _loop(stretches, kept, floor, children, tips, goal, gone, float(limit), rng, lacking, running)
     return kept
 
 
@@ -49,21 +50,24 @@ def _loop(
     gone: Floats,
     limit: float,
     rng: np.random.Generator,
+    lacking: Floats,
+    running: Floats,
 ) -> None:
-    """Rows 0 and 1 of `goal` (ζ) and `gone` (φ) are length and branch points.
+    """Rows 0 and 1 of `goal` (ζ) and `gone` (φ) are length and branch points. `lacking` and
+    `running` are room for a number for each shell, and for each tip.
 
     A tip is drawn with weight ρ_D (eq. 7.1). Then a coin either takes 1 µm from it, or takes its
     twig with the chance of eq. 8.1 over ρ_D. That gives every move the paper's odds, and unlike
     the paper's rejection step it cannot stall on a shell that wants very little.
     """
-    lacking, running = np.zeros(goal.shape[1]), np.zeros(len(tips))
-    left = limit - gone[0].sum()
+    left = limit - _total(gone[0])
     while left > 0:
         for shell in range(len(lacking)):
             gap = goal[0, shell] - gone[0, shell]
             lacking[shell] = gap if gap > TRACE / 2 else 0.0
         total = 0.0
-        for slot, tip in enumerate(tips):
+        for slot in range(len(tips)):
+            tip = tips[slot]
             if tip >= 0 and kept[tip] > floor[tip]:
                 total += lacking[tree.shell[tip]]
             running[slot] = total
@@ -76,7 +80,7 @@ def _loop(
         if coin < 1:
             step = min(_STEP, lacking[tree.shell[tip]], left)
             left -= _retract(tree, kept, floor, children, tips, slot, gone, step)
-        elif coin - 1 < twig_odds(tree, kept, floor, children, tip, lacking, goal, gone):
+        elif coin - 1 < _twig_odds(tree, kept, floor, children, tip, lacking, goal, gone):
             while left > 0 and tips[slot] >= 0:
                 left -= _retract(tree, kept, floor, children, tips, slot, gone, left)
 
@@ -112,7 +116,7 @@ def _retract(
 
 
 @part
-def twig_odds(
+def _twig_odds(
     tree: Stretches,
     kept: Floats,
     floor: Floats,
@@ -123,7 +127,7 @@ def twig_odds(
     gone: Floats,
 ) -> float:
     """Eq. 8.1 for the twig from a tip to its fork, over ρ_D at the tip. R counts 1 µm steps."""
-    total = lacking.sum()
+    total = _total(lacking)
     odds, stretch = total / lacking[tree.shell[tip]], tip
     while stretch >= 0 and children[stretch] < 2:
         if floor[stretch] > 0:
@@ -138,3 +142,12 @@ def twig_odds(
     # Eq. 7.2, with φ counted from 1 µm and 1 branch point so that it is defined at the start.
     power = goal[0, shell] * (gone[1, shell] + 1) / (goal[1, shell] * (gone[0, shell] + 1))
     return odds * (lacking[shell] / total) ** power
+
+
+@part
+def _total(values: Floats) -> float:
+    # `sum` takes a second to compile.
+    total = 0.0
+    for index in range(len(values)):
+        total += values[index]
+    return total
