@@ -35,7 +35,6 @@ Apical = Annotated[
     str | None,
     typer.Option("--apical", help="Which dendrites are apical: all, longest or a name pattern."),
 ]
-Scale = Annotated[float, typer.Option("--scale", help="µm per unit of the files.")]
 Region = Annotated[str | None, typer.Option("--region", help="apical or basal; default: both.")]
 Where = Annotated[
     str | None,

@@ -7,7 +7,13 @@ from neurosculpt import InputError
 from neurosculpt.arbor._arbor import make_arbor
 from neurosculpt.arbor._changes import Cuts, kept_shares, protected_lengths
 from neurosculpt.arbor._places import Places, nearest, on_branches, on_sections
-from neurosculpt.arbor._shells import cut_into_shells, even_bounds, shell_of
+from neurosculpt.arbor._shells import (
+    _cut_edges,
+    cut_into_shells,
+    distance_of,
+    even_bounds,
+    shell_of,
+)
 from tests.support import random_arbor
 
 seeds = st.integers(0, 10_000)
@@ -115,3 +121,14 @@ def test_nearest_matches_brute_force(seed):
         closest = np.linalg.norm(start + along[:, None] * step - point, axis=1).min()
         assert found == pytest.approx(closest)
     assert np.linalg.norm(places.xyz - points, axis=1) == pytest.approx(distance)
+
+
+@given(st.integers(0, 999), st.sampled_from(["radial", "path"]))
+def test_edges_that_are_spared_the_cutting_lie_where_it_would_put_them(seed, distance):
+    arbor = random_arbor(seed, mid_section=True)
+    every = np.arange(len(arbor.edges.length))
+    # Bounds on the very ends of edges are the hardest.
+    ends = distance_of(Places(arbor, every, arbor.edges.length), distance)
+    bounds = np.unique(np.random.default_rng(seed).choice(ends, 4))
+    pieces = cut_into_shells(arbor, bounds, distance)
+    np.testing.assert_equal(vars(pieces), vars(_cut_edges(arbor, every, bounds, distance)))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Callable
 from dataclasses import make_dataclass
 from typing import Annotated, Any
@@ -35,9 +34,8 @@ def _command(record: AnalysisRecord) -> Callable[..., None]:
         texts = {name: text for name, text in vars(typed).items() if text is not None}
         files = {name: texts.pop(name) for name in record.files if name in texts}
         given = files | {name: option_value(text) for name, text in texts.items()}
-        for name, default in record.options.items():
-            if default is inspect.Parameter.empty and name not in given:
-                raise InputError(f"The command lacks --{name}, which it needs; give it.")
+        for name in record.lacking(given):
+            raise InputError(f"The command lacks --{name}, which it needs; give it.")
         loaded = model.open(cell, loading, membrane, correction, spine_area)[0]
         result = record.function(loaded, **given)
         inputs = [cell, loading.spines, *files.values()]

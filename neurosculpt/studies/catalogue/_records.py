@@ -37,9 +37,13 @@ class _Record:
         options = self.options
         for name in given.keys() - options:
             raise InputError(f"{what} has {name!r}, but {self.name} takes {', '.join(options)}.")
-        for name in options.keys() - given.keys():
-            if options[name] is inspect.Parameter.empty:
-                raise InputError(f"{what} lacks {name!r}, which {self.name} needs; give it.")
+        for name in self.lacking(given):
+            raise InputError(f"{what} lacks {name!r}, which {self.name} needs; give it.")
+
+    def lacking(self, given: Mapping[str, Any]) -> list[str]:
+        """The arguments that have no default, and are not among those given."""
+        needed = (name for name, value in self.options.items() if value is inspect.Parameter.empty)
+        return [name for name in needed if name not in given]
 
 
 class Levels(NamedTuple):
