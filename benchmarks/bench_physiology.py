@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from harness import Benchmark, Race, in_process, reference_data, within
+from harness import Benchmark, Race, Timed, in_process, reference_data, within
 from neuron import h
 
 import neurosculpt as ns
@@ -65,9 +65,13 @@ def _rheobase(_: int) -> Race:
     return Race(partial(ns.rheobase, cell), bisection, within(0.01))
 
 
-def _pruned(_: int) -> Race:
-    ours, built = (partial(in_process, "pruned_firing", each) for each in (False, True))
-    return Race(ours, built, lambda a, b: within(0.01)(a.value, b.value))
+def _pruned(options: list[float], _: int) -> Race:
+    def check(ours: Timed, built: Timed) -> str:
+        agreement = within(0.01)(ours.value[0], built.value[0])
+        return f"{agreement} They have {ours.value[1]} and {built.value[1]} segments."
+
+    ours, built = (partial(in_process, "pruned_firing", each, *options) for each in (False, True))
+    return Race(ours, built, check)
 
 
 def _epsp_map(_: int) -> Race:
@@ -119,7 +123,14 @@ BENCHMARKS = [
     ),
     Benchmark("Its rheobase", "a plain bisection from 1 nA to 0.5%", 2, _rheobase, (1,)),
     Benchmark(
-        "Firing after pruning by 74%", "the cell from its saved morphology", 1 / 1.3, _pruned, (1,)
+        "Firing after pruning by 74%",
+        "the cell from its saved morphology",
+        1 / 1.3,
+        partial(_pruned, []),
+        (1,),
+    ),
+    Benchmark(
+        "The same, divided into segments anew", "the same", None, partial(_pruned, [1000]), (1,)
     ),
     Benchmark(
         "The EPSP map of Aug3a, for each site", "a NEURON run of 40 ms", 200, _epsp_map, (1,)

@@ -68,18 +68,18 @@ def active_variant() -> Answer:
     )
 
 
-def pruned_firing(built: str) -> Answer:
+def pruned_firing(built: str, resolution: str = "") -> Answer:
     cell = ns.load(reference_data() / "firing" / "j8.swc")
     ns.prune(cell, "uniform", amount=0.74, seed=1)
     if built == "True":
         cell.save("pruned.swc")
         del cell
         cell = ns.load("pruned.swc")
-    ns.set_membrane(cell, "mainen-1996")
+    ns.set_membrane(cell, "mainen-1996", resolution=float(resolution) if resolution else None)
     ns.firing(cell, 0.05, duration=5)
     ns.scale_membrane(cell, "km", 1.01)
     seconds, result = _timed(lambda: ns.firing(cell, [0.05, 0.1]))
-    return seconds, result.summary["latency_ms"].tolist()
+    return seconds, [result.summary["latency_ms"].tolist(), sum(each.nseg for each in cell.all)]
 
 
 def everything(size: str) -> Answer:

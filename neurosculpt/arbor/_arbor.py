@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -130,10 +131,11 @@ def make_arbor(
     offsets = np.concatenate([[0], np.cumsum(counts)])
     rows = np.concatenate(points).astype(np.float64)
     xyz = rows[:, :3].copy()
-    step = np.linalg.norm(np.diff(np.nan_to_num(xyz), axis=0, prepend=0), axis=1)
+    x, y, z = np.square(np.diff(np.nan_to_num(xyz), axis=0, prepend=0)).T
+    step = np.sqrt(x + y + z)
     step[offsets[:-1]] = 0
     # Summed section by section, so that no length depends on the rounding of another's.
-    arc = np.concatenate([part.cumsum() for part in np.split(step, offsets[1:-1])])
+    arc = np.concatenate([step[low:high].cumsum() for low, high in pairwise(offsets.tolist())])
     xyz[np.isnan(xyz[:, 1])] = np.nan
     none = np.zeros(len(points), dtype=bool)
     return Arbor(

@@ -84,8 +84,8 @@ def cut_into_shells(arbor: Arbor, bounds: Floats, distance: str) -> Pieces:
     return _cut(arbor, tuple(bounds.tolist()), choice("distance", distance, DISTANCES))
 
 
-# Every variant of an experiment starts from one arbor, and ends with another.
-@lru_cache(maxsize=2)
+# Every variant of an experiment starts from one arbor, which its own few cuts must not push out.
+@lru_cache(maxsize=4)
 def _cut(arbor: Arbor, radii: tuple[float, ...], distance: str) -> Pieces:
     bounds, edges = np.array(radii, dtype=np.float64), arbor.edges
     # No place on an edge is farther than its length from its start. Most are far from any bound.

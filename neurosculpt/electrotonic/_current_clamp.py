@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from array import array
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -45,14 +47,14 @@ def run(
     With `until_spike` the run ends soon after the first place has crossed the threshold.
     """
     advance, h.dt = rest.advance, dt
-    voltage = np.empty((steps + 1, len(places)))
-    voltage[0] = [place.v for place in places]
-    for step in range(1, steps + 1):
+    read = attrgetter("v")
+    samples = array("d", map(read, places))
+    for _ in range(steps):
         advance()
-        voltage[step] = [place.v for place in places]
-        if until_spike and voltage[step - 1, 0] >= SPIKE_THRESHOLD_MV:
-            voltage = voltage[: step + 1]
+        samples.extend(map(read, places))
+        if until_spike and samples[-2 * len(places)] >= SPIKE_THRESHOLD_MV:
             break
+    voltage = np.array(samples).reshape(-1, len(places))
     if not np.isfinite(voltage).all():
         raise InputError(f"The simulation diverged with dt={dt:g} ms; give a shorter dt.")
     return voltage

@@ -181,7 +181,7 @@ def csv_text(table: pd.DataFrame) -> str:
     for index, dtype in enumerate(safe.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):
             # Series.map would make floats of long ids that stand beside a blank.
-            cells = [guarded(cell) for cell in safe.iloc[:, index]]
+            cells = [guarded(cell) for cell in safe.iloc[:, index].tolist()]
             safe.isetitem(index, pd.Series(cells, index=safe.index, dtype=object))
     return safe.to_csv(index=False, lineterminator="\n")
 

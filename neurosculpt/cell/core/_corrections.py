@@ -70,5 +70,6 @@ def scaled(rows: Floats, factor: float) -> Floats:
     """A shape with `factor` times the area and the same axial resistance."""
     if factor == 1:
         return rows.copy()
-    origin, longer = rows[0] * (1, 1, 1, 0), factor ** (2 / 3)
-    return origin + (rows - origin) * (longer, longer, longer, factor ** (1 / 3))
+    origin, factors = rows[0].copy(), np.full(4, factor ** (2 / 3))
+    origin[3], factors[3] = 0, factor ** (1 / 3)
+    return origin + (rows - origin) * factors

@@ -162,7 +162,8 @@ class Surgery:
         self, section: Section, processes: list[tuple[HocObject, float]], kept: float
     ) -> None:
         holder = self._holding_section() if processes else None
-        self.journal.on_undo(_restore_point_processes, section, processes, kept)
+        if processes or not self.ledger.unwatched:
+            self.journal.on_undo(_restore_point_processes, section, processes, kept)
         for process, x in processes:
             share = along(section, x)
             if holder is not None and share > kept + ROUNDING:

@@ -114,8 +114,10 @@ def arcs(rows: Floats) -> Floats:
     """Each row's distance along the section."""
     if not has_points(rows):
         return rows[:, 0]
-    steps = rows[1:, :3] - rows[:-1, :3]
-    return np.concatenate([[0], np.sqrt((steps * steps).sum(axis=1)).cumsum()])
+    x, y, z, _ = np.square(rows[1:] - rows[:-1]).T
+    arc = np.zeros(len(rows))
+    np.sqrt(x + y + z).cumsum(out=arc[1:])
+    return arc
 
 
 def shortened(rows: Floats, kept: float) -> Floats:
@@ -125,7 +127,9 @@ def shortened(rows: Floats, kept: float) -> Floats:
     arc = arcs(rows)
     after = int(np.searchsorted(arc, kept * arc[-1]))
     part = (kept * arc[-1] - arc[after - 1]) / (arc[after] - arc[after - 1])
-    return np.vstack([rows[:after], rows[after - 1] + part * (rows[after] - rows[after - 1])])
+    left = rows[: after + 1].copy(order="K")
+    left[-1] = rows[after - 1] + part * (rows[after] - rows[after - 1])
+    return left
 
 
 def with_length(rows: Floats) -> Floats:
@@ -135,7 +139,11 @@ def with_length(rows: Floats) -> Floats:
     its solver and makes every result wrong.
     """
     stored = rows.astype(np.float32)
-    if not has_points(rows) or (stored[:, :3] != stored[0, :3]).any():
+    if (
+        stored[0, 0] != stored[-1, 0]
+        or not has_points(rows)
+        or (stored[:, :3] != stored[0, :3]).any()
+    ):
         return rows
     rows = np.vstack([rows, rows[-1]]) if len(rows) == 1 else rows.copy()
     axis = np.abs(rows[0, :3]).argmin()

@@ -81,10 +81,8 @@ class Remodeling(ShownAsTable):
 
         It is 0 if no change of length was wanted and none was made.
         """
-        wanted = float(
-            (self.table["length_wanted_um"] - self.table["length_before_um"]).abs().sum()
-        )
-        missed = float(self._length_errors.abs().sum())
+        wanted = self._summed_gap("length_wanted_um", "length_before_um")
+        missed = self._summed_gap("length_achieved_um", "length_wanted_um")
         if wanted > 0:
             return missed / wanted
         return 0.0 if missed < 0.01 else np.inf
@@ -92,7 +90,7 @@ class Remodeling(ShownAsTable):
     @property
     def branch_point_miss(self) -> int:
         """Σ|achieved − wanted| over the shells for which the target gives branch points."""
-        return int(self._branch_point_errors.abs().sum())
+        return int(self._summed_gap("branch_points_achieved", "branch_points_wanted"))
 
     @property
     def lost_spines(self) -> int:
@@ -171,6 +169,10 @@ class Remodeling(ShownAsTable):
             f"{counted(self.branch_point_miss, 'branch point')}; seed {self.seed}"
         )
 
+    def _summed_gap(self, first: str, second: str) -> float:
+        """Σ|first − second| over the shells that have both columns."""
+        return float(np.nansum(np.abs(self.table[first].values - self.table[second].values)))
+
     @property
     def _length_errors(self) -> pd.Series:
         return self.table["length_achieved_um"] - self.table["length_wanted_um"]
@@ -185,7 +187,7 @@ def shell_table(
 ) -> pd.DataFrame:
     """`Remodeling.table` for a wanted `change` that adds (`sign` 1) or removes (-1)."""
     achieved = shells.contents(after)
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "region": shells.region,
             "r_inner_um": shells.inner,
@@ -197,13 +199,14 @@ def shell_table(
             "branch_points_wanted": before.branch_points + sign * np.round(change.branch_points),
             "branch_points_achieved": achieved.branch_points.astype(np.int64),
         }
-    )[shells.region != ELSEWHERE]
+    )
+    return table if shells.only is None else table[shells.region != ELSEWHERE]
 
 
 def warn_of_large_miss(result: Remodeling, reason: str) -> None:
     """Name the shells that are furthest off, if the miss is large."""
     table = result.table
-    wanted = (table["branch_points_wanted"] - table["branch_points_before"]).abs().sum()
+    wanted = result._summed_gap("branch_points_wanted", "branch_points_before")
     misses = []
     if result.length_miss > _LARGE_LENGTH_MISS and result._length_errors.abs().sum() > 0.01:
         size = f"{result._length_errors.abs().sum():,.4g} µm"
