@@ -83,9 +83,9 @@ def pruned_firing(built: str, resolution: str = "") -> Answer:
 
 
 def everything(size: str) -> Answer:
-    """The least of two times of loading, each edit and each measure, with spines."""
+    """The least of three times of loading, each edit and each measure, with spines."""
     path = enlarged(reference_data() / "macaque" / "Aug3a.swc", int(size))
-    times = {"load": min(_timed(lambda: ns.load(path))[0] for _ in range(2))}
+    times = {"load": min(_timed(lambda: ns.load(path))[0] for _ in range(3))}
     cell = ns.load(path)
     ns.add_spines(cell, 0.3, seed=1)
     drive = {"nmda": False, "duration": 20, "warm_up": 0, "seed": 1}
@@ -126,7 +126,7 @@ def everything(size: str) -> Answer:
 
         return _timed(work)[0]
 
-    times |= {name: min(tried(call, seed) for seed in range(2)) for name, call in calls.items()}
+    times |= {name: min(tried(call, seed) for seed in range(3)) for name, call in calls.items()}
     return sum(times.values()), times
 
 
