@@ -7,7 +7,7 @@ import pytest
 from neuron import h
 
 import neurosculpt as ns
-from neurosculpt.cell.core._access import undisturbed
+from neurosculpt.cell.core._access import one_edit, undisturbed
 from neurosculpt.cell.live import _shapes
 from neurosculpt.cell.simulating._settling import LAST_REST, Settling
 from neurosculpt.physiology import _epsp_shapes
@@ -54,6 +54,16 @@ def test_measures_follow_every_edit_and_undo_of_an_undisturbed_cell():
     for each in cell.all:
         each.g_pas *= 2
     np.testing.assert_allclose(signals(cell), plain[1], rtol=1e-9)
+
+
+def test_a_measure_in_the_middle_of_an_edit_leaves_nothing_for_the_next():
+    cell = random_cell(1)
+    before = ns.time_constant(cell)
+    with undisturbed(cell), one_edit(cell, "halve", {}) as editor:
+        assert ns.time_constant(cell) == pytest.approx(before)
+        factors = {index: np.full(each.nseg, 0.5) for index, each in enumerate(cell.all)}
+        editor.scale_variable("cm", factors)
+        assert ns.time_constant(cell) == pytest.approx(before / 2)
 
 
 @pytest.mark.parametrize("points", [40, 1023, 1024, 1500])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
@@ -56,13 +56,13 @@ class Rest:
     # The rate of a cell that has no rest, and whose "rest" is a moment of its own firing.
     spontaneous_hz: float | None = None
     _state: Checkpoint | None = None
-    _found: dict[tuple[object, ...], Any] = field(default_factory=dict)
+    _found: dict[object, Any] = field(default_factory=dict)
 
-    def once(self, find: Callable[..., _T], *arguments: Hashable) -> _T:
-        """`find(rest, *arguments)`, worked out once. The value is shared, not to be changed."""
-        if (key := (find, *arguments)) not in self._found:
-            self._found[key] = find(self, *arguments)
-        return cast(_T, self._found[key])
+    def once(self, find: Callable[[Rest], _T]) -> _T:
+        """`find(rest)`, worked out once. The value is shared, and not to be changed."""
+        if find not in self._found:
+            self._found[find] = find(self)
+        return cast(_T, self._found[find])
 
     def reset(self) -> None:
         """Return to the time and state of rest, with no events pending."""
