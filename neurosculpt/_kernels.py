@@ -19,6 +19,7 @@ def kernel(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """`numba.njit(cache=True, **options)`, which would fail where nothing can be written.
 
     That is usual in a cluster's container, whose install and home folders are both read-only.
+    Prefer loops: assigning one array to another, or sorting one, takes numba seconds to compile.
     """
 
     def compiled(function: Callable[..., Any]) -> Any:

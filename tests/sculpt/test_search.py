@@ -2,6 +2,7 @@
 
 import itertools
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -17,6 +18,7 @@ from neurosculpt.sculpt.targets._shells import Contents, Shells
 from tests.support import random_arbor
 
 SEEDS = st.integers(0, 10_000)
+ANNEAL = numba.njit(anneal)
 
 
 def pruner_for(seed, sections=14, step=20, **options):
@@ -54,16 +56,7 @@ def test_the_annealer_keeps_its_books(seed):
     tree, offspring = refinement.stretch_records(pruner.stretches, whole, 0 * whole, whole, 0)
     shells, free = refinement.shell_records(pruner.stretches, tree, goal)
     run = np.empty(2 * len(tree), dtype=np.int64)
-    rise = anneal(
-        tree.view(np.recarray),
-        shells.view(np.recarray),
-        free,
-        offspring,
-        run,
-        50.0,
-        2000,
-        np.random.default_rng(seed),
-    )
+    rise = ANNEAL(tree, shells, free, offspring, run, 50.0, 2000, np.random.default_rng(seed))
     start, end = (cost_of_set(pruner.stretches, now, goal) for now in (whole > 0, tree["present"]))
     assert rise == pytest.approx(end - start, abs=1e-5)
     assert (tree["children"] == kept_children(pruner.stretches, 1.0 * tree["present"])).all()

@@ -7,7 +7,8 @@ import pytest
 from neuron import h
 
 import neurosculpt as ns
-from neurosculpt.cell.core._access import one_edit, undisturbed
+from neurosculpt.cell.core._access import undisturbed
+from neurosculpt.cell.editing._one_edit import one_edit
 from neurosculpt.cell.live import _shapes
 from neurosculpt.cell.simulating._settling import LAST_REST, Settling
 from neurosculpt.physiology import _epsp_shapes

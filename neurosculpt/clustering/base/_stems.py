@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from neurosculpt._kernels import kernel
+from neurosculpt._kernels import kernel, part
 from neurosculpt._types import Floats, Ints
 from neurosculpt.arbor import Arbor
 
@@ -92,14 +92,30 @@ def count_layers(
     moved `delay` away from the branch, so that a fork or tip reached exactly counts once.
     """
     count = len(parent)
-    children = np.bincount(parent + 1, minlength=count + 1)[1:]
-    steps, change = np.empty(count + 1), np.empty(count + 1, dtype=np.int64)
+    children, layers = np.zeros(count + 1, dtype=np.int64), np.zeros(count + 2, dtype=np.int64)
+    for up in parent:
+        children[up] += 1
+    steps, change = np.empty(count + 1), layers[1:]
     for branch in range(count):
         side = 1 if heading[branch] > 0 and branch >= about else -1
         steps[branch] = origin[branch] + heading[branch] * length[branch] + side * delay
         change[branch] = side * (children[branch] - 1)
     steps[count], change[count] = origin[0] - delay, 1
-    order = np.argsort(steps)
-    layers = np.zeros(count + 2, dtype=np.int64)
-    layers[1:] = np.cumsum(change[order])
-    return steps[order], layers
+    _sort_together(steps, change)
+    for step in range(count + 1):
+        layers[step + 1] += layers[step]
+    return steps, layers
+
+
+@part
+def _sort_together(keys: Floats, values: Ints) -> None:
+    """Shell's sort, in place. numba's own takes seconds to compile."""
+    gap = len(keys)
+    while gap > 1:
+        gap = (gap + 1) // 3
+        for index in range(gap, len(keys)):
+            key, value, place = keys[index], values[index], index
+            while place >= gap and keys[place - gap] > key:
+                keys[place], values[place] = keys[place - gap], values[place - gap]
+                place -= gap
+            keys[place], values[place] = key, value

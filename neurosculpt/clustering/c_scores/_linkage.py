@@ -96,15 +96,19 @@ def describe_copies(gaps: Floats, cutoff: float, trim_ends: bool) -> Floats:
     A copy is given as a row of its gaps, the two end gaps included.
     """
     described, count = np.zeros((len(gaps), 3)), gaps.shape[1] - 1
+    reached = np.zeros(count + 1)
     for copy in range(len(gaps)):
-        reached = np.cumsum(gaps[copy])
+        for spine in range(count + 1):
+            reached[spine] = gaps[copy, spine] + (reached[spine - 1] if spine else 0.0)
         length = spiny_length(reached[-2] - reached[0], count) if trim_ends else reached[-1]
         labels = sorted_labels(reached[:-1], length, cutoff)
-        covered = 0.0
-        for spine in range(1, count):
-            joined = (labels[spine] > 0) & (labels[spine] == labels[spine - 1])
+        clustered, clusters, covered = 0, 0, 0.0
+        for spine in range(count):
+            joined = (spine > 0) & (labels[spine] > 0) & (labels[spine] == labels[spine - 1])
             covered += joined * gaps[copy, spine]
-        described[copy] = float(np.count_nonzero(labels)), float(labels.max()), covered / length
+            clustered, clusters = clustered + (labels[spine] > 0), max(clusters, labels[spine])
+        described[copy, 0], described[copy, 1] = clustered, clusters
+        described[copy, 2] = covered / length
     return described
 
 

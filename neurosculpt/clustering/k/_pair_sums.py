@@ -181,7 +181,9 @@ def _gather(
     """
     branch, position, label, weight = spines
     steps, counts, table, start, scale = layers
-    low, high = sources.min(), sources.max()
+    low = high = sources[0]
+    for source in sources:
+        low, high = min(low, source), max(high, source)
     nears = fars = 0
     for spine in range(len(branch)):
         on = np.uint64(branch[spine])
