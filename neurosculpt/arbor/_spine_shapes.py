@@ -56,7 +56,7 @@ def on_shaft(spines: pd.DataFrame) -> Bools:
     """Which rows of `cell.spines` are synapses on the shaft, and so no spines."""
     if "type" not in spines:
         return np.zeros(len(spines), dtype=bool)
-    return np.asarray(spines["type"].isin([SHAFT]), dtype=bool)
+    return np.asarray(spines["type"].array.isin([SHAFT]), dtype=bool)
 
 
 def spine_shapes(

@@ -57,9 +57,7 @@ def add_placed_spines(ledger: Ledger, sections: list[Section], placed: pd.DataFr
 def owners(spines: pd.DataFrame, snapshot: Snapshot) -> Ints:
     """The index of each kept spine's section, or -1 if that is no longer part of the cell."""
     keys, wanted = _keys(snapshot.sections), spines["_owner"].to_numpy(dtype=np.int64)
-    order = np.argsort(keys)
-    found = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
-    return np.where(keys[found] == wanted, found, -1)
+    return pd.Index(keys).get_indexer(wanted).astype(np.int64)
 
 
 def with_regions(ledger: Ledger, snapshot: Snapshot) -> tuple[pd.DataFrame, Ints]:

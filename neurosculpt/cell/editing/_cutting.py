@@ -39,15 +39,29 @@ from neurosculpt.cell.live import (
     with_length,
 )
 
+# The names of a synapse and of its section, and its x.
+_Synapse = tuple[str, str, float]
+
 
 @dataclass(frozen=True, eq=False)
 class Loss:
-    """What went with a cut: a table of the silenced `synapses`, and the number of `spines`."""
+    """What went with a cut: the `silenced` synapses, and the number of `spines`."""
 
-    synapses: pd.DataFrame
+    silenced: list[_Synapse]
     spines: int
     # By a section's name and by its hash: the share kept, and whether x runs towards the soma.
     _kept: dict[str | int, tuple[float, bool]]
+
+    @cached_property
+    def synapses(self) -> pd.DataFrame:
+        """The silenced synapses as a table."""
+        return pd.DataFrame(
+            {
+                "synapse": np.array([name for name, _, _ in self.silenced], dtype=object),
+                "section": np.array([name for _, name, _ in self.silenced], dtype=object),
+                "x": np.array([x for _, _, x in self.silenced], dtype=np.float64),
+            }
+        )
 
     def locate(self, section: Any, x: float) -> tuple[Any, float] | None:
         """Where an old place is now, or None if it is lost. `section` is a section or its name."""
@@ -112,7 +126,7 @@ class Surgery:
             self._lost += [(process, lost.name(), x) for process, x in self._processes(lost)]
         self._leaving.append(section)
 
-    def finish(self) -> pd.DataFrame:
+    def finish(self) -> list[_Synapse]:
         """Disconnect what is parked, and update lists and NetCons. Returns the lost synapses."""
         for section in self._leaving:
             h.disconnect(sec=section)
@@ -127,13 +141,7 @@ class Surgery:
             self.journal.assign(self.ledger, "kept", kept)
             self._silence_netcons()
             self._tell_of_watchers()
-        return pd.DataFrame(
-            {
-                "synapse": np.array([each.hname() for each, _, _ in self._lost], dtype=object),
-                "section": np.array([name for _, name, _ in self._lost], dtype=object),
-                "x": np.array([x for _, _, x in self._lost], dtype=np.float64),
-            }
-        )
+        return [(process.hname(), section, x) for process, section, x in self._lost]
 
     def _shorten(self, section: Section, rows: Floats, kept: float) -> None:
         self.kept[section] = kept

@@ -107,7 +107,7 @@ class Editor:
     def remove_spines(self, spine_ids: ArrayLike) -> None:
         """Remove spines. Those built as sections are parked, and their synapses fall silent."""
         gone = self._ledger.spines["spine_id"].isin(np.asarray(spine_ids))
-        self._note_lost(self._snapshot, gone.to_numpy())
+        self._note_lost(self.arbor, owners(self._ledger.spines, self._snapshot), gone.to_numpy())
         self._remove_spine_sections(self._ledger.spines.loc[gone, "spine_id"].tolist())
         self._journal.assign(self._ledger, "spines", self._ledger.spines[~gone])
 
@@ -204,16 +204,14 @@ class Editor:
         gone = (section >= 0) & ((kept == 0) | (share > kept + ROUNDING))
         share = np.minimum(share / np.where(kept > 0, kept, 1), 1)
         moved = np.where((section < 0) | (kept == 1), x, np.where(backwards, 1 - share, share))
-        self._note_lost(snapshot, gone)
+        self._note_lost(snapshot.arbor, section, gone)
         self._journal.assign(self._ledger, "spines", spines.assign(x=moved)[~gone])
         self._park_spines(spines["spine_id"].to_numpy()[gone].tolist(), surgery)
         return int(gone.sum())
 
-    def _note_lost(self, snapshot: Snapshot, gone: Bools) -> None:
+    def _note_lost(self, arbor: Arbor, section: Ints, gone: Bools) -> None:
         """Synapses that are moved, and those on the shaft nearby, outlast their spine."""
-        spines, arbor = self._ledger.spines, snapshot.arbor
-        section = owners(spines, snapshot)
-        gone = gone & (section >= 0)
+        spines, gone = self._ledger.spines, gone & (section >= 0)
         section, x = section[gone], spines["x"].to_numpy()[gone]
         lost = {name: spines[name].array[gone] for name in ("spine_id", "type")}
         lost |= {

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -39,8 +41,13 @@ _CA3_STRESS = {
 
 def ca3_stress(distance: str) -> Target:
     """The statistics of chronic stress."""
+    return Target("ca3-stress", _stress_table().copy(), distance)
+
+
+@cache
+def _stress_table() -> pd.DataFrame:
     statistics = {region: np.array(rows) for region, rows in _CA3_STRESS.items()}
-    return Target("ca3-stress", even_statistics(statistics, USUAL_STEP), distance)
+    return even_statistics(statistics, USUAL_STEP)
 
 
 def uniform(step: float, distance: str) -> Target:

@@ -248,8 +248,9 @@ def _check_direction(target: Target, regions: tuple[str, ...], growth: bool) -> 
 
 def _layout(target: Target, arbor: Arbor, region: str) -> tuple[Floats, Floats, Ints]:
     """The bounds of a region's shells out to its farthest point, and their rows in the table."""
-    listed = region in target._regions
-    rows = np.flatnonzero(target.table["region"] == (region if listed else target._regions[0]))
+    regions = target.table["region"].to_numpy()
+    listed = region in regions
+    rows = np.flatnonzero(regions == (region if listed else regions[0]))
     inner, outer = (target.table[column].to_numpy()[rows] for column in SHELL[1:])
     reach = extent(arbor, target.distance, region)
     width = outer[-1] - inner[-1]

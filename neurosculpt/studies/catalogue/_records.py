@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -26,7 +27,7 @@ class _Record:
     def function(self) -> Callable[..., Any]:
         return getattr(import_module(f"neurosculpt.{self.home}"), self.name)
 
-    @property
+    @cached_property
     def options(self) -> dict[str, Any]:
         """Its other arguments with their defaults; one that has none has `inspect`'s `empty`."""
         parameters = list(inspect.signature(self.function).parameters.values())[1:]
