@@ -65,12 +65,12 @@ def _rheobase(_: int) -> Race:
     return Race(partial(ns.rheobase, cell), bisection, within(0.01))
 
 
-def _pruned(options: list[float], _: int) -> Race:
+def _pruned(lost: str, _: int) -> Race:
     def check(ours: Timed, built: Timed) -> str:
         agreement = within(0.01)(ours.value[0], built.value[0])
         return f"{agreement} They have {ours.value[1]} and {built.value[1]} segments."
 
-    ours, built = (partial(in_process, "pruned_firing", each, *options) for each in (False, True))
+    ours, built = (partial(in_process, "pruned_firing", each) for each in ("parked", lost))
     return Race(ours, built, check)
 
 
@@ -126,11 +126,15 @@ BENCHMARKS = [
         "Firing after pruning by 74%",
         "the cell from its saved morphology",
         1 / 1.3,
-        partial(_pruned, []),
+        partial(_pruned, "unsaved"),
         (1,),
     ),
     Benchmark(
-        "The same, divided into segments anew", "the same", None, partial(_pruned, [1000]), (1,)
+        "Firing after pruning by 74%",
+        "the same cell with its lost sections deleted",
+        None,
+        partial(_pruned, "deleted"),
+        (1,),
     ),
     Benchmark(
         "The EPSP map of Aug3a, for each site", "a NEURON run of 40 ms", 200, _epsp_map, (1,)

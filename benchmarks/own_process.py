@@ -68,14 +68,17 @@ def active_variant() -> Answer:
     )
 
 
-def pruned_firing(built: str, resolution: str = "") -> Answer:
+def pruned_firing(lost: str) -> Answer:
+    """The lost dendrite is "parked" as usual, "deleted", or "unsaved" in a cell built anew."""
     cell = ns.load(reference_data() / "firing" / "j8.swc")
     ns.prune(cell, "uniform", amount=0.74, seed=1)
-    if built == "True":
+    if lost == "deleted":
+        cell.commit()
+    if lost == "unsaved":
         cell.save("pruned.swc")
         del cell
         cell = ns.load("pruned.swc")
-    ns.set_membrane(cell, "mainen-1996", resolution=float(resolution) if resolution else None)
+    ns.set_membrane(cell, "mainen-1996")
     ns.firing(cell, 0.05, duration=5)
     ns.scale_membrane(cell, "km", 1.01)
     seconds, result = _timed(lambda: ns.firing(cell, [0.05, 0.1]))
