@@ -25,6 +25,8 @@ from neurosculpt.cell.live import (
 )
 
 _numbers = itertools.count()
+# A call of `append` costs as much as reading a value. HOC's stack limits how many one call takes.
+_BATCH = 16
 
 
 class State:
@@ -77,8 +79,9 @@ def _procedure(found: tuple[Variable, ...]) -> HocObject:
     """A HOC proc that reads these variables of a SectionList into a Vector, or writes them back."""
     name = f"neurosculpt_state_{next(_numbers)}"
     names = [f"{each.name}{'' if each.element is None else [each.element]}(_x)" for each in found]
-    reading = "".join(f"_values.append({each})\n" for each in names)
-    writing = "".join(f"{each} = _values.x[_at]\n_at += 1\n" for each in names)
+    batches = [names[at : at + _BATCH] for at in range(0, len(names), _BATCH)]
+    reading = "".join(f"_values.append({', '.join(batch)})\n" for batch in batches)
+    writing = "".join(f"{each} = _values.get(_at + {at})\n" for at, each in enumerate(names))
     run_hoc(f"""
         proc {name}() {{ local _x, _at  localobj _sections, _values
             _sections = $o1
@@ -86,7 +89,7 @@ def _procedure(found: tuple[Variable, ...]) -> HocObject:
             _at = 0
             forsec _sections if ($3) {{
                 for (_x) {{ v(_x) = _values.x[_at]  _at += 1 }}
-                for (_x, 0) {{\n{writing}}}
+                for (_x, 0) {{\n{writing}_at += {len(names)}\n}}
             }} else {{
                 for (_x) _values.append(v(_x))
                 for (_x, 0) {{\n{reading}}}
