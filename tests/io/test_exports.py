@@ -6,7 +6,6 @@ from zipfile import ZipFile
 
 import numpy as np
 import openpyxl
-import pandas as pd
 import pytest
 
 from neurosculpt import InputError
@@ -37,8 +36,9 @@ def workbook(sheets, suffix):
         book = pytest.importorskip("xlwt").Workbook()
         for name, rows in sheets.items():
             sheet = book.add_sheet(name[:31])
-            for (row, column), value in np.ndenumerate(pd.DataFrame(rows, dtype=object)):
-                sheet.write(row, column, value)
+            for row, values in enumerate(rows):
+                for column, value in enumerate(values):
+                    sheet.write(row, column, value)
     book.save(buffer)
     return buffer.getvalue()
 
